@@ -1,0 +1,1 @@
+"""One function per command. The package root exports them."""

@@ -1,0 +1,1 @@
+"""Adders, comparators, multipliers and dividers, written in OQASM."""

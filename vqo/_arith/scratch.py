@@ -1,0 +1,35 @@
+"""A pool of ancillas, so that one part of a program reuses what another has cleaned."""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from vqo.oqasm import Qubit, Register
+
+
+class Scratch:
+    """Hands out qubits at 0. Only those that a program names end up in its circuit."""
+
+    def __init__(self, name: str = "scratch") -> None:
+        self._name = name
+        self._size = 0
+        self._free: list[Qubit] = []
+
+    def take(self, size: int) -> Register:
+        while len(self._free) < size:
+            heapq.heappush(self._free, Qubit(self._name, self._size))
+            self._size += 1
+        return Register.of([heapq.heappop(self._free) for _ in range(size)])
+
+    def give_back(self, register: Register) -> None:
+        """The caller's program must have returned these qubits to 0."""
+        for qubit in register:
+            heapq.heappush(self._free, qubit)
+
+    @contextmanager
+    def borrow(self, size: int) -> Iterator[Register]:
+        register = self.take(size)
+        yield register
+        self.give_back(register)

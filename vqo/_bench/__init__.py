@@ -1,0 +1,1 @@
+"""Suites, optimizers, peer toolchains, the runner and the results store."""

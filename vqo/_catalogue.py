@@ -1,0 +1,221 @@
+"""Finds operators by path and binds them to a width, parameters and a construction."""
+
+from __future__ import annotations
+
+import hashlib
+import importlib.util
+import sys
+import traceback
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from pathlib import Path
+
+from vqo._circuit.gates import Circuit
+from vqo._circuit.ports import Ports
+from vqo._errors import InputError, unknown_name
+from vqo._files import PathLike, bundled
+from vqo._operator import Construction, Operator, Parameter, Setting, Spec
+from vqo.oqasm import Oracle
+from vqo.oqasm._lowering import lower
+from vqo.oqasm._steps import FlatOracle
+from vqo.oqasm._typecheck import flatten
+
+MAX_BITS = 4096
+
+
+@dataclass(frozen=True, eq=False)
+class Instance:
+    """One construction of one operator, at one width and one choice of parameters."""
+
+    operator: Operator
+    bits: int
+    settings: Mapping[str, int]
+    construction: Construction
+    spec: Spec
+
+    @cached_property
+    def oracle(self) -> Oracle:
+        return self.construction.build(self.bits, **self.settings)
+
+    @cached_property
+    def flat(self) -> FlatOracle:
+        flat = flatten(self.oracle)
+        for side, built, declared in (
+            ("inputs", flat.inputs, self.spec.inputs),
+            ("outputs", flat.outputs, self.spec.outputs),
+        ):
+            if (widths := {port: len(wires) for port, wires in built.items()}) != declared:
+                raise InputError(
+                    f"{self.construction.name} of {self.operator.name} has the {side} {widths}, "
+                    f"but the operator declares {dict(declared)}"
+                )
+        return flat
+
+    @cached_property
+    def circuit(self) -> Circuit:
+        return lower(self.flat, literal=self.construction.literal)
+
+    @property
+    def ports(self) -> Ports:
+        return Ports(
+            self.operator.name,
+            self.bits,
+            self.flat.inputs,
+            self.flat.outputs,
+            self.settings,
+            self.construction.name,
+        )
+
+    @property
+    def error_bound(self) -> int:
+        bound = self.construction.error_bound
+        return bound(self.bits, **self.settings) if bound else 0
+
+
+class Catalogue:
+    """The bundled operators, and those in the user's folders."""
+
+    def __init__(self, folders: Sequence[PathLike] = ()) -> None:
+        self.folders = [bundled("operators"), *map(Path, folders)]
+        self.operators: dict[str, Operator] = {}
+        self.sources: dict[str, Path] = {}
+        for folder in dict.fromkeys(folder.resolve() for folder in self.folders):
+            if not folder.is_dir():
+                raise InputError("the operators folder does not exist", folder)
+            for path in sorted(folder.glob("[!_.]*.py")):
+                for operator in _load_python(path, path.read_bytes()):
+                    self._add(operator, path)
+
+    def _add(self, operator: Operator, path: Path) -> None:
+        if operator.name in self.operators:
+            cause = f"operator {operator.name!r} is already in {self.sources[operator.name]}"
+            raise InputError(cause, path)
+        self.operators[operator.name] = operator
+        self.sources[operator.name] = path
+
+    def find(self, name: str) -> Operator:
+        if name not in self.operators:
+            raise InputError(unknown_name("operator", name, self.operators))
+        return self.operators[name]
+
+    def spec(self, name: str, bits: int, settings: Mapping[str, Setting]) -> Spec:
+        """What the operator computes, whoever builds the circuit."""
+        operator = self.find(name)
+        bits = _width(operator, bits)
+        return operator.spec(bits, **_bind(operator, operator.parameters, bits, settings))
+
+    def claim(self, ports: Ports) -> tuple[Spec, int]:
+        """The specification that a ports file claims, and the error that it allows."""
+        known = {c.name for c in self.find(ports.operator).constructions}
+        if ports.construction not in known:
+            return self.spec(ports.operator, ports.bits, ports.settings), 0
+        instance = self.instance(ports.operator, ports.bits, ports.construction, ports.settings)
+        return instance.spec, instance.error_bound
+
+    def instance(
+        self,
+        name: str,
+        bits: int | None = None,
+        construction: str | None = None,
+        settings: Mapping[str, Setting] | None = None,
+    ) -> Instance:
+        operator = self.find(name)
+        width = _width(operator, bits)
+        by_name = {c.name: c for c in operator.constructions}
+        wanted = construction or operator.default
+        if wanted is None:
+            return _cheapest(operator, width, settings or {})
+        if wanted not in by_name:
+            raise InputError(unknown_name(f"construction of {name}:", wanted, by_name))
+        return _instance(operator, width, by_name[wanted], settings or {})
+
+
+def _width(operator: Operator, bits: int | None) -> int:
+    width = operator.bits if bits is None else bits
+    if width is None:
+        raise InputError(f"{operator.name} needs a width: give --bits")
+    if not 1 <= width <= MAX_BITS:
+        raise InputError(f"the width must be between 1 and {MAX_BITS} bits, not {width}")
+    return width
+
+
+def _bind(
+    operator: Operator, parameters: Sequence[Parameter], bits: int, settings: Mapping[str, Setting]
+) -> dict[str, int]:
+    names = [parameter.name for parameter in parameters]
+    for name in settings:
+        if name not in names:
+            owners = [
+                c.name for c in operator.constructions for p in c.parameters if p.name == name
+            ]
+            if owners:
+                raise InputError(f"{name} applies only to the construction {' or '.join(owners)}")
+            raise InputError(unknown_name(f"parameter of {operator.name}:", name, names))
+    values = {}
+    for parameter in parameters:
+        if parameter.name in settings:
+            try:
+                values[parameter.name] = parameter.parse(settings[parameter.name], bits)
+            except InputError as error:
+                raise InputError(f"parameter {parameter.name}: {error}") from None
+        elif parameter.default:
+            values[parameter.name] = parameter.default(bits)
+        else:
+            raise InputError(f"{operator.name} needs a value: --set {parameter.name}=...")
+    return values
+
+
+def _instance(
+    operator: Operator, bits: int, construction: Construction, settings: Mapping[str, Setting]
+) -> Instance:
+    values = _bind(operator, (*operator.parameters, *construction.parameters), bits, settings)
+    spec = operator.spec(bits, **{p.name: values[p.name] for p in operator.parameters})
+    return Instance(operator, bits, values, construction, spec)
+
+
+def _cheapest(operator: Operator, bits: int, settings: Mapping[str, Setting]) -> Instance:
+    from vqo._circuit.counts import count  # imports numba, which listing does not need
+
+    exact = [c for c in operator.constructions if c.error_bound is None]
+    if not exact:
+        raise InputError(f"{operator.name} has no exact construction: name one")
+    # The savings only ever lower a count, so a literal circuit is the last resort.
+    candidates = [c for c in exact if not c.literal] or exact
+    instances = [_instance(operator, bits, c, settings) for c in candidates]
+    if len(instances) == 1:
+        return instances[0]
+    costs: list[tuple[int, int, int]] = []
+    refusals = []
+    for index, instance in enumerate(instances):
+        try:
+            counts = count(instance.circuit)
+            costs.append((counts.gates, counts.qubits, index))
+        except InputError as refusal:  # a construction may cover only some parameters
+            refusals.append(refusal)
+    if not costs:
+        raise refusals[0]
+    return instances[min(costs)[-1]]
+
+
+@lru_cache(maxsize=256)
+def _load_python(path: Path, source: bytes) -> tuple[Operator, ...]:
+    """Every Operator that the file binds to a name, alone or in a list."""
+    name = f"vqo_operators_{path.stem}_{hashlib.sha256(bytes(path)).hexdigest()[:8]}"
+    module_spec = importlib.util.spec_from_file_location(name, path)
+    assert module_spec is not None
+    module = sys.modules[name] = importlib.util.module_from_spec(module_spec)
+    try:
+        # Not the loader: its bytecode cache can miss an edit made within the same second.
+        exec(compile(source, str(path), "exec"), module.__dict__)
+    except Exception as error:
+        frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename == str(path)]
+        line = frames[-1].lineno if frames else getattr(error, "lineno", None)
+        raise InputError(f"{type(error).__name__}: {error}", path, line) from error
+    found = {
+        id(item): item
+        for value in vars(module).values()
+        for item in (value if isinstance(value, list | tuple) else [value])
+        if isinstance(item, Operator)
+    }
+    return tuple(found.values())

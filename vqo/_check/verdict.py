@@ -1,0 +1,52 @@
+"""The outcome of a test, a check or a proof."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+
+@dataclass(frozen=True)
+class Counterexample:
+    """An input on which a circuit is wrong. `fault` says how."""
+
+    inputs: dict[str, int]
+    expected: dict[str, int]
+    got: dict[str, int] | None  # None when the outputs end in a superposition
+    fault: Literal["output", "ancilla", "phase", "superposition"]
+    detail: str = ""  # which ancilla, or how far the phase is off
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """`proved` means that the pass covers every input of the domain.
+
+    `reason` says in words why the verdict is "fail" or "unknown".
+    """
+
+    verdict: Literal["pass", "fail", "unknown"]
+    method: str
+    cases: int = 0
+    proved: bool = False
+    seed: int | None = None
+    counterexample: Counterexample | None = None
+    reason: str = ""
+    seconds: float | None = None
+
+    @property
+    def evidence(self) -> Literal["proved", "tested", "failed", "unknown"]:
+        if self.verdict == "pass":
+            return "proved" if self.proved else "tested"
+        return "failed" if self.verdict == "fail" else "unknown"
+
+    def _as_row(self) -> dict[str, Any]:
+        """The form stored in `results/`: no timing, and no empty field."""
+        fields = {
+            "level": self.evidence,
+            "method": self.method,
+            "cases": self.cases or None,
+            "seed": self.seed,
+            "counterexample": self.counterexample and vars(self.counterexample),
+            "reason": self.reason or None,
+        }
+        return {name: value for name, value in fields.items() if value is not None}

@@ -1,0 +1,1 @@
+"""Gate lists with exact angles, their file formats, ports and counts."""

@@ -1,0 +1,95 @@
+"""Reading users' text, writing files atomically, and finding the bundled folders."""
+
+from __future__ import annotations
+
+import codecs
+import os
+import re
+import secrets
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from vqo._errors import InputError
+
+PathLike = str | os.PathLike[str]
+
+MAX_FILE_BYTES = 1 << 30
+MAX_TOML_BYTES = 1 << 24
+
+# UTF-32's little-endian mark starts with UTF-16's, so it comes first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def bundled(folder: str) -> Path:
+    """`operators`, `suites` or `results`: inside the wheel, or beside the package in a clone."""
+    package = Path(__file__).resolve().parent
+    in_wheel = package / "_data" / folder
+    return in_wheel if in_wheel.is_dir() else package.parent / folder
+
+
+def read_text(path: PathLike, max_bytes: int = MAX_FILE_BYTES) -> str:
+    """A text file's content with `\\n` line ends, however an editor saved it."""
+    try:
+        too_large = Path(path).stat().st_size > max_bytes
+        with Path(path).open("rb") as file:
+            data = b"" if too_large else file.read(max_bytes + 1)
+    except OSError as error:
+        raise InputError(f"cannot read the file: {error.strerror}", path) from None
+    if too_large or len(data) > max_bytes:
+        raise InputError(f"the file is larger than the limit of {max_bytes:,} bytes", path)
+    text = _decode(data, path)
+    if "\0" in text:
+        raise InputError("this is not a text file", path)
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+
+def _decode(data: bytes, path: PathLike) -> str:
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding is None and b"\0" in data[:2]:
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    try:
+        return data.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding:
+            raise InputError(f"the file is not valid {encoding}: {error.reason}", path) from None
+        # The syntax of every format is ASCII, so the choice of code page changes no circuit.
+        return data.decode("cp1252", errors="replace")
+
+
+def read_toml(path: PathLike) -> dict[str, Any]:
+    text = read_text(path, MAX_TOML_BYTES)
+    try:
+        return tomllib.loads(text)
+    except RecursionError:
+        raise InputError("invalid TOML: values are nested too deeply", path) from None
+    except ValueError as error:
+        place = re.search(r" \(at line (\d+), column (\d+)\)$", str(error))
+        if place is None:
+            raise InputError(f"invalid TOML: {error}", path) from None
+        cause = str(error)[: place.start()]
+        raise InputError(f"invalid TOML: {cause}", path, int(place[1]), int(place[2])) from None
+
+
+def write_atomically(path: PathLike, content: str | bytes) -> None:
+    """Replace a file in one step: a crash or a full disk leaves the old content."""
+    target = Path(path)
+    scratch = target.parent / f".{target.name}.{secrets.token_hex(4)}.tmp"
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with scratch.open("wb") as file:
+                file.write(content.encode() if isinstance(content, str) else content)
+                file.flush()
+                os.fsync(file.fileno())
+            scratch.replace(target)
+        finally:
+            scratch.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot write the file: {error.strerror}", path) from None

@@ -1,0 +1,1 @@
+"""The OQIMP language: grammar, checker, interpreter and compiler."""
