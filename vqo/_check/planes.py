@@ -1,0 +1,104 @@
+"""Numbers as bit planes: row i holds bit i of every case, 64 cases to a word."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+Planes = NDArray[np.uint64]  # one row per bit; case k is bit k % 64 of word k // 64
+Lanes = NDArray[np.uint64]  # a single row: one flag per case
+
+
+def word_count(cases: int) -> int:
+    return -(-cases // 64)
+
+
+def to_planes(numbers: Sequence[int], width: int) -> Planes:
+    """Unsigned numbers below 2^width. The last word is padded with zeros."""
+    if width <= 64:
+        rows = np.array(numbers, dtype="<u8").reshape(-1, 1).view(np.uint8)
+    else:
+        size = -(-width // 8)
+        data = b"".join(number.to_bytes(size, "little") for number in numbers)
+        rows = np.frombuffer(data, dtype=np.uint8).reshape(len(numbers), size)
+    bits = np.zeros((width, word_count(len(numbers)) * 64), dtype=np.uint8)
+    bits[:, : len(numbers)] = np.unpackbits(rows, axis=1, count=width, bitorder="little").T
+    return np.packbits(bits, axis=1, bitorder="little").view(np.uint64)
+
+
+def to_bits(planes: Planes, cases: int) -> NDArray[np.uint8]:
+    """The same table with one byte per bit: shape (width, cases)."""
+    used = np.ascontiguousarray(planes[:, : word_count(cases)])
+    return np.unpackbits(used.view(np.uint8), axis=1, count=cases, bitorder="little")
+
+
+def from_planes(planes: Planes, cases: int) -> list[int]:
+    """The numbers of the first `cases` cases."""
+    if not len(planes):
+        return [0] * cases
+    bits = np.zeros((cases, word_count(len(planes)) * 64), dtype=np.uint8)
+    bits[:, : len(planes)] = to_bits(planes, cases).T
+    rows = np.packbits(bits, axis=1, bitorder="little")
+    if len(planes) <= 64:
+        return list(rows.view("<u8")[:, 0].tolist())
+    return [int.from_bytes(row.tobytes(), "little") for row in rows]
+
+
+def number_at(planes: Planes, case: int) -> int:
+    return from_planes(planes[:, case // 64, None] >> np.uint64(case % 64), 1)[0]
+
+
+def any_set(planes: Planes) -> Lanes:
+    """The cases whose number is not 0."""
+    lanes: Lanes = np.bitwise_or.reduce(planes, axis=0)
+    return lanes
+
+
+def first_case(lanes: Lanes, cases: int) -> int | None:
+    """The first flagged case, padding left aside."""
+    words = np.flatnonzero(lanes)
+    if not len(words):
+        return None
+    word = int(lanes[words[0]])
+    case = int(words[0]) * 64 + (word & -word).bit_length() - 1
+    return case if case < cases else None
+
+
+def constant_planes(number: int, width: int) -> Planes:
+    """The same number in every case: one word wide, for numpy to broadcast."""
+    return to_planes([number] * 64, width)
+
+
+def add(first: Planes, second: Planes) -> Planes:
+    """The sum modulo 2^width."""
+    total, both = first ^ second, first & second
+    carry = np.zeros(total.shape[1], np.uint64)
+    for row, generated in zip(total, both, strict=True):
+        passed = row & carry
+        row ^= carry
+        carry = generated | passed
+    return total
+
+
+def exceeds(planes: Planes, bound: int) -> Lanes:
+    """The cases whose number is above `bound`, which is not negative."""
+    above = np.zeros(planes.shape[1], np.uint64)
+    if bound >> len(planes) == 0:
+        for i, row in enumerate(planes):
+            above = above & row if bound >> i & 1 else above | row
+    return above
+
+
+def distance(first: Planes, second: Planes) -> Planes:
+    """The shorter way from one number to the other, around a circle of 2^width."""
+    difference = ~add(~first, second)
+    sign = np.zeros_like(difference)
+    sign[:1] = difference[-1:]
+    return add(difference ^ difference[-1:], sign)
+
+
+def further_than(first: Planes, second: Planes, bound: int) -> Lanes:
+    """The cases whose `distance` is above `bound`."""
+    return exceeds(distance(first, second), bound) if bound else any_set(first ^ second)
