@@ -1,0 +1,39 @@
+"""How large a circuit file may be. `docs/files.md` states each limit."""
+
+from __future__ import annotations
+
+from vqo._errors import InputError
+
+MAX_CIRCUIT_BYTES = 400_000_000
+MAX_QUBITS = 1_000_000
+MAX_GATES = 30_000_000
+MAX_NESTING = 64
+MAX_DIGITS = 2_000
+MAX_EVALUATIONS = 1_000_000
+
+
+def check_qubits(qubits: int) -> None:
+    if qubits > MAX_QUBITS:
+        raise InputError(f"the circuit has more than the limit of {MAX_QUBITS:,} qubits")
+
+
+def check_gates(gates: int) -> None:
+    if gates > MAX_GATES:
+        raise InputError(f"the circuit expands to more than the limit of {MAX_GATES:,} gates")
+
+
+def check_nesting(depth: int, what: str) -> None:
+    if depth > MAX_NESTING:
+        raise InputError(f"{what} are nested deeper than the limit of {MAX_NESTING}")
+
+
+def whole_number(digits: str) -> int:
+    if len(digits) > MAX_DIGITS:
+        raise InputError(f"a number is longer than the limit of {MAX_DIGITS:,} digits")
+    return int(digits)
+
+
+def excerpt(text: str) -> str:
+    """A user's text, quoted and cut to a length that suits a one-line message."""
+    words = " ".join(text[:400].split())
+    return repr(words if len(words) <= 60 else words[:57] + "...")
