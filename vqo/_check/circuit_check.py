@@ -1,0 +1,236 @@
+"""Checks any tool's circuit against a specification: outputs, ancillas and phase."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vqo._check import gate_code
+from vqo._check.gate_code import DONE, PENDING, SUPERPOSED
+from vqo._check.gate_simulator import GateSimulator
+from vqo._check.inputs import Batch, batch_of, draw_batch
+from vqo._check.planes import Lanes, Planes, any_set, further_than, number_at, to_bits
+from vqo._check.verdict import Counterexample, Verdict
+from vqo._check.wiring import ancillas, role, spell, validate_ports
+from vqo._circuit.gates import Circuit
+from vqo._circuit.ports import Ports
+from vqo._errors import InputError
+from vqo._operator import Spec
+
+Fault = Literal["output", "ancilla", "phase", "superposition"]
+
+_SHRINKING_ROUNDS = 24
+_NAMED_ANCILLAS = 8
+_WHY_UNKNOWN = {
+    gate_code.COLLAPSED: "qubit {qubit} is reset or measured while in a superposition",
+    gate_code.TOO_LARGE: "the entangled cluster around qubit {qubit} grows too large to simulate",
+    gate_code.IMPRECISE: "small errors add up to more than the tolerance of {tolerance:.0e}",
+    gate_code.FAINT: "qubit {qubit} enters a superposition too faint for floating point to follow",
+}
+
+
+def check_circuit(
+    circuit: Circuit,
+    ports: Ports,
+    spec: Spec,
+    cases: int = 1000,
+    seed: int = 0,
+    error_bound: int = 0,
+) -> Verdict:
+    """Simulate `cases` inputs, or every input when the domain has no more than that."""
+    validate_ports(ports, spec, circuit.qubits)
+    if cases < 1:
+        raise InputError(f"the number of cases must be at least 1, not {cases}")
+    started = time.perf_counter()
+    batch = draw_batch(spec, cases, seed)
+    trial = _Trial(GateSimulator(circuit), ports, batch, error_bound)
+    verdict = Verdict("pass", trial.method(), batch.cases, seed=None if batch.exhaustive else seed)
+    if fault := trial.fault():
+        found = _shrunk(trial, fault).counterexample(fault)
+        reason = explain(found, error_bound) + _bit_order_hint(trial)
+        verdict = replace(verdict, verdict="fail", counterexample=found, reason=reason)
+    elif not trial.done.all():
+        passed = int(trial.done.sum())
+        verdict = replace(verdict, verdict="unknown", cases=passed, reason=trial.obstacle())
+    else:
+        verdict = replace(verdict, proved=batch.exhaustive)
+    return replace(verdict, seconds=time.perf_counter() - started)
+
+
+def explain(found: Counterexample, error_bound: int = 0) -> str:
+    """A counterexample as one sentence."""
+    start = f"on {spell(found.inputs)}"
+    if found.got is None:
+        return f"{start}: expected {spell(found.expected)}, but {found.detail}"
+    if found.fault != "output":
+        return f"{start}: the outputs are right, but {found.detail}"
+    allowed = f" (within {error_bound})" if error_bound else ""
+    return f"{start}: expected {spell(found.expected)}{allowed}, got {spell(found.got)}"
+
+
+class _Trial:
+    """One batch, run and compared with its reference."""
+
+    def __init__(self, simulator: GateSimulator, ports: Ports, batch: Batch, bound: int) -> None:
+        self.simulator, self.ports, self.batch, self.bound = simulator, ports, batch, bound
+        planes = np.zeros((simulator.code.qubits, batch.words), np.uint64)
+        for port, wires in ports.inputs.items():
+            planes[list(wires)] = batch.inputs[port]
+        self.run = simulator.run(planes, batch.cases)
+        self.done = self.run.status == DONE
+        self.anchor = int(self.done.argmax())  # the case that phases are compared with
+        self.phase = self.run.phase_from(self.anchor)
+        self.ancillas = ancillas(ports, len(planes))
+
+    def output(self, port: str) -> Planes:
+        wires = self.ports.outputs[port]
+        planes = np.zeros((self.batch.spec.outputs[port], self.batch.words), np.uint64)
+        planes[: len(wires)] = self.run.planes[list(wires)]
+        return planes
+
+    @cached_property
+    def faulty(self) -> dict[Fault, NDArray[np.bool_]]:
+        """The cases with each fault. The faults that say most about a mistake come first."""
+        wrong = np.zeros(self.batch.words, np.uint64)
+        for port, expected in self.batch.expected.items():
+            wrong |= further_than(self.output(port), expected, self.bound)
+        output = self._among_done(wrong)
+        ancilla = self._among_done(any_set(self.run.planes[self.ancillas])) & ~output
+        exact = self.run.exact & self.run.exact[self.anchor]
+        turned = np.abs(self.phase) > np.where(exact, 0.0, self.simulator.tolerance)
+        return {
+            "output": output,
+            "superposition": self.run.status == SUPERPOSED,
+            "ancilla": ancilla,
+            "phase": turned & self.done & ~output & ~ancilla,
+        }
+
+    def _among_done(self, lanes: Lanes) -> NDArray[np.bool_]:
+        flags: NDArray[np.bool_] = to_bits(lanes[None], self.batch.cases)[0].view(np.bool_)
+        return flags & self.done
+
+    def fault(self) -> Fault | None:
+        return next((fault for fault, cases in self.faulty.items() if cases.any()), None)
+
+    def first(self, fault: Fault) -> dict[str, int]:
+        return self.batch.row(int(self.faulty[fault].argmax()))
+
+    def counterexample(self, fault: Fault) -> Counterexample:
+        case, inputs = int(self.faulty[fault].argmax()), self.first(fault)
+        expected = self.batch.spec.expected(inputs)
+        if fault == "superposition":
+            qubit = role(self.ports, int(self.run.culprit[case]))
+            return Counterexample(inputs, expected, None, fault, f"{qubit} ends in a superposition")
+        got = {port: number_at(self.output(port), case) for port in expected}
+        detail = ""
+        if fault == "ancilla":
+            ones = number_at(self.run.planes, case)
+            detail = dirty_ancillas([wire for wire in self.ancillas if ones >> wire & 1])
+        elif fault == "phase":
+            detail = phase_gap(float(self.phase[case]), self.batch.row(self.anchor))
+        return Counterexample(inputs, expected, got, fault, detail)
+
+    def obstacle(self) -> str:
+        case = int((~self.done & (self.run.status != PENDING)).argmax())
+        why = _WHY_UNKNOWN[int(self.run.status[case])]
+        qubit, tolerance = self.run.culprit[case], self.simulator.tolerance
+        return f"on {spell(self.batch.row(case))}: {why.format(qubit=qubit, tolerance=tolerance)}"
+
+    def method(self) -> str:
+        simulator, run = self.simulator, self.run
+        method = "exhaustive gate simulation" if self.batch.exhaustive else "gate simulation"
+        if not run.in_floating_point:
+            method += ", exact"
+        else:
+            error = max(run.lost.max(), np.abs(self.phase[self.done]).max(initial=0))
+            if simulator.tolerance > simulator.floor and error > simulator.floor:
+                method += f" in floating point, within {_rounded_up(simulator.tolerance)}"
+                method += " (decimal angles)"
+            else:
+                method += f" in floating point, within {_rounded_up(simulator.floor)}"
+        if self.done.all() and (leaks := int(run.seen.all(axis=1).sum())):
+            method += (
+                f"; right on basis states only: an input-dependent bit is reset or measured "
+                f"at {leaks} {'place' if leaks == 1 else 'places'}"
+            )
+        return method
+
+
+def dirty_ancillas(wires: list[int]) -> str:
+    if len(wires) == 1:
+        return f"ancilla qubit {wires[0]} ends at 1"
+    more = f" and {len(wires) - _NAMED_ANCILLAS} more" if len(wires) > _NAMED_ANCILLAS else ""
+    return f"ancilla qubits {', '.join(map(str, wires[:_NAMED_ANCILLAS]))}{more} end at 1"
+
+
+def phase_gap(radians: float, anchor: Mapping[str, int]) -> str:
+    return f"the phase differs by {abs(radians):.3g} radians from that on {spell(anchor)}"
+
+
+def _rounded_up(bound: float) -> str:
+    unit = 10.0 ** math.floor(math.log10(bound))
+    return f"{math.ceil(bound / unit - 1e-9) * unit:.0e}"
+
+
+def _shrunk(trial: _Trial, fault: Fault) -> _Trial:
+    """A trial whose first case with this fault is as small as a few more runs can make it."""
+    spec = trial.batch.spec
+    anchor = [trial.batch.row(trial.anchor)] if fault == "phase" else []
+    for _ in range(_SHRINKING_ROUNDS):
+        smaller = sorted(set(_smaller(spec, trial.first(fault))), key=lambda row: (sum(row), row))
+        if not smaller:
+            break
+        rows = anchor + [dict(zip(spec.inputs, row, strict=True)) for row in smaller[:63]]
+        attempt = _Trial(trial.simulator, trial.ports, batch_of(spec, rows), trial.bound)
+        if not attempt.faulty[fault].any():
+            break
+        trial = attempt
+    return trial
+
+
+def _smaller(spec: Spec, row: Mapping[str, int]) -> Iterator[tuple[int, ...]]:
+    """The row with one port made 1, or shifted down, or with a block of its bits cleared."""
+    for port, value in row.items():
+        domain, length = spec.range_of(port), value.bit_length()
+        values = {domain[0], 1}
+        for size in (1 << k for k in range(length.bit_length())):
+            values |= {value >> size, value % (1 << size)}
+            values |= {value & ~((1 << size) - 1 << at) for at in range(0, length, size)}
+        for new in values:
+            if new < value and new in domain:
+                yield tuple(new if other == port else row[other] for other in spec.inputs)
+
+
+def _bit_order_hint(trial: _Trial) -> str:
+    ports = trial.ports
+    inputs = {port: wires[::-1] for port, wires in ports.inputs.items()}
+    outputs = {port: wires[::-1] for port, wires in ports.outputs.items()}
+    attempts = {
+        "every port": replace(ports, inputs=inputs, outputs=outputs),
+        "the inputs": replace(ports, inputs=inputs),
+        "the outputs": replace(ports, outputs=outputs),
+    }
+    for port in dict.fromkeys([*inputs, *outputs]):
+        attempts[f"port {port}"] = replace(
+            ports,
+            inputs={p: inputs[p] if p == port else w for p, w in ports.inputs.items()},
+            outputs={p: outputs[p] if p == port else w for p, w in ports.outputs.items()},
+        )
+    # The failing input alone rules out most attempts, and cheaply.
+    fault = trial.fault()
+    assert fault is not None
+    sample = batch_of(trial.batch.spec, [trial.first(fault)])
+    for name, reordered in attempts.items():
+        retrials = (
+            _Trial(trial.simulator, reordered, b, trial.bound) for b in (sample, trial.batch)
+        )
+        if reordered != ports and all(t.done.all() and not t.fault() for t in retrials):
+            return f"; it passes with the bit order of {name} reversed"
+    return ""
