@@ -5,9 +5,11 @@ from __future__ import annotations
 from vqo._errors import InputError
 
 MAX_CIRCUIT_BYTES = 400_000_000
+MAX_QASM3_BYTES = 4_000_000
 MAX_QUBITS = 1_000_000
 MAX_GATES = 30_000_000
 MAX_NESTING = 64
+MAX_CONTROLS = 64
 MAX_DIGITS = 2_000
 MAX_EVALUATIONS = 1_000_000
 
@@ -20,6 +22,19 @@ def check_qubits(qubits: int) -> None:
 def check_gates(gates: int) -> None:
     if gates > MAX_GATES:
         raise InputError(f"the circuit expands to more than the limit of {MAX_GATES:,} gates")
+
+
+def check_evaluations(evaluations: int) -> None:
+    if evaluations > MAX_EVALUATIONS:
+        raise InputError(
+            "definitions that differ from call to call expand to more than the limit of "
+            f"{MAX_EVALUATIONS:,} statements"
+        )
+
+
+def check_controls(controls: int) -> None:
+    if controls > MAX_CONTROLS:
+        raise InputError(f"a gate has more than the limit of {MAX_CONTROLS} controls")
 
 
 def check_nesting(depth: int, what: str) -> None:

@@ -268,8 +268,4 @@ class _Reader:
 
     def charge(self, evaluations: int) -> None:
         self.evaluations += evaluations
-        if self.evaluations > limits.MAX_EVALUATIONS:
-            raise InputError(
-                "gate definitions with parameters expand to more than the limit of "
-                f"{limits.MAX_EVALUATIONS:,} statements"
-            )
+        limits.check_evaluations(self.evaluations)

@@ -6,7 +6,7 @@ from collections.abc import Hashable
 from typing import Any
 
 from qiskit import QuantumCircuit
-from qiskit.circuit import AnnotatedOperation, ControlFlowOp, ForLoopOp, Instruction
+from qiskit.circuit import AnnotatedOperation, BoxOp, ControlFlowOp, ForLoopOp, Instruction
 from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.exceptions import QiskitError
 
@@ -28,8 +28,8 @@ _STANDARD_CLASSES = {
 def from_qiskit(circuit: QuantumCircuit) -> Circuit:
     """Qubits keep their indices. The global phase is dropped."""
     limits.check_qubits(circuit.num_qubits)
-    converter = _Converter()
-    return converter.library.blocks.circuit_of(converter.circuit(circuit, 0))
+    library = Library()
+    return library.blocks.circuit_of(Converter(library).circuit(circuit))
 
 
 def to_qiskit(circuit: Circuit) -> QuantumCircuit:
@@ -48,14 +48,16 @@ def to_qiskit(circuit: Circuit) -> QuantumCircuit:
     return result
 
 
-class _Converter:
-    def __init__(self) -> None:
-        self.library = Library()
+class Converter:
+    """Turns Qiskit's circuits into blocks."""
+
+    def __init__(self, library: Library) -> None:
+        self.library = library
         self._standard: dict[Hashable, int] = {}
         # By identity, as names need not be unique. The circuit is kept so that its id stays taken.
         self._circuits: dict[int, tuple[QuantumCircuit, int]] = {}
 
-    def circuit(self, circuit: QuantumCircuit, depth: int) -> int:
+    def circuit(self, circuit: QuantumCircuit, depth: int = 0) -> int:
         if id(circuit) in self._circuits:
             return self._circuits[id(circuit)][1]
         limits.check_nesting(depth, "gate definitions")
@@ -98,6 +100,8 @@ class _Converter:
             return blocks.gate(_DIRECTIVES[name])
         if isinstance(operation, ForLoopOp):
             return self.loop(operation, depth)
+        if isinstance(operation, BoxOp):
+            return self.circuit(operation.body, depth + 1)
         if isinstance(operation, ControlFlowOp):
             raise InputError(f"classical control flow ({name}) is not supported")
         return self.circuit(_definition(operation), depth + 1)
