@@ -1,0 +1,25 @@
+"""tzap at O3: phase folding and superoptimization, with exact angles."""
+
+from __future__ import annotations
+
+import warnings
+
+import numpy as np
+import tzap
+
+from vqo._circuit.basis import expand
+from vqo._circuit.gates import Angle, Circuit, Gate
+from vqo._circuit.qasm_reader import parse_qasm
+from vqo._circuit.qasm_writer import write_qasm
+
+
+def run(circuit: Circuit) -> Circuit:
+    # tzap refuses barriers and gate definitions, and folds poorly across a CP or a phase of 0.
+    zeros = [index for index, angle in enumerate(circuit.angles) if angle.centred() == Angle()]
+    ops = circuit.ops[(circuit.ops[:, 0] != Gate.BARRIER) & ~np.isin(circuit.ops[:, 4], zeros)]
+    plain = expand(Circuit(circuit.qubits, ops, circuit.angles), (Gate.CP, Gate.RCCX))
+    with warnings.catch_warnings():
+        # An angle too fine for its 64-bit fractions stays as it is, which is still exact.
+        warnings.filterwarnings("ignore", "tzap retained", RuntimeWarning)
+        result = tzap.optimize_qasm(write_qasm(plain), level="O3", decompose_ccx=True)
+    return parse_qasm(result.qasm)
