@@ -16,6 +16,7 @@ class Scratch:
         self._name = name
         self._size = 0
         self._free: list[Qubit] = []
+        self._lent: list[Qubit] = []
 
     def take(self, size: int) -> Register:
         while len(self._free) < size:
@@ -30,6 +31,15 @@ class Scratch:
 
     @contextmanager
     def borrow(self, size: int) -> Iterator[Register]:
-        register = self.take(size)
-        yield register
-        self.give_back(register)
+        lent, self._lent = self._lent[:size], self._lent[size:]
+        own = self.take(size - len(lent))
+        yield Register.of([*lent, *own])
+        self.give_back(own)
+        self._lent[:0] = lent
+
+    @contextmanager
+    def lend(self, register: Register) -> Iterator[None]:
+        """Has `borrow` use these qubits first, in a part of the program where they are 0."""
+        self._lent += register
+        yield
+        self._lent = [qubit for qubit in self._lent if qubit not in register]
