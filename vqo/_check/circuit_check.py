@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vqo._check import gate_code
-from vqo._check.gate_code import DONE, PENDING, SUPERPOSED
+from vqo._check.gate_code import DONE, KIND, NO_CASE, PENDING, RESET, SUPERPOSED, TARGET
 from vqo._check.gate_simulator import GateSimulator
 from vqo._check.inputs import Batch, batch_of, draw_batch
 from vqo._check.planes import Lanes, Planes, any_set, further_than, number_at, to_bits
@@ -24,7 +24,8 @@ from vqo._circuit.ports import Ports
 from vqo._errors import InputError
 from vqo._operator import Spec
 
-Fault = Literal["output", "ancilla", "phase", "superposition"]
+# An erasure is a dirty ancilla that a reset hides.
+_Fault = Literal["output", "superposition", "ancilla", "erasure", "phase"]
 
 _SHRINKING_ROUNDS = 24
 _NAMED_ANCILLAS = 8
@@ -84,9 +85,12 @@ class _Trial:
         for port, wires in ports.inputs.items():
             planes[list(wires)] = batch.inputs[port]
         self.run = simulator.run(planes, batch.cases)
-        self.done = self.run.status == DONE
+        self.status = self.run.endings.status
+        self.done = self.status == DONE
         self.anchor = int(self.done.argmax())  # the case that phases are compared with
         self.phase = self.run.phase_from(self.anchor)
+        self.resets = simulator.code.probes[:, KIND] == RESET
+        self.varies = (self.run.witnesses != NO_CASE).all(axis=1)  # per reset or measurement
         self.ancillas = ancillas(ports, len(planes))
 
     def output(self, port: str) -> Planes:
@@ -96,7 +100,7 @@ class _Trial:
         return planes
 
     @cached_property
-    def faulty(self) -> dict[Fault, NDArray[np.bool_]]:
+    def faulty(self) -> dict[_Fault, NDArray[np.bool_]]:
         """The cases with each fault. The faults that say most about a mistake come first."""
         wrong = np.zeros(self.batch.words, np.uint64)
         for port, expected in self.batch.expected.items():
@@ -105,10 +109,13 @@ class _Trial:
         ancilla = self._among_done(any_set(self.run.planes[self.ancillas])) & ~output
         exact = self.run.exact & self.run.exact[self.anchor]
         turned = np.abs(self.phase) > np.where(exact, 0.0, self.simulator.tolerance)
+        erasure = np.zeros_like(self.done)
+        erasure[self.run.witnesses[self.resets & self.varies].max(axis=1)] = True
         return {
             "output": output,
-            "superposition": self.run.status == SUPERPOSED,
+            "superposition": self.status == SUPERPOSED,
             "ancilla": ancilla,
+            "erasure": erasure & self.done & ~output,
             "phase": turned & self.done & ~output & ~ancilla,
         }
 
@@ -116,19 +123,23 @@ class _Trial:
         flags: NDArray[np.bool_] = to_bits(lanes[None], self.batch.cases)[0].view(np.bool_)
         return flags & self.done
 
-    def fault(self) -> Fault | None:
+    def fault(self) -> _Fault | None:
         return next((fault for fault, cases in self.faulty.items() if cases.any()), None)
 
-    def first(self, fault: Fault) -> dict[str, int]:
+    def first(self, fault: _Fault) -> dict[str, int]:
         return self.batch.row(int(self.faulty[fault].argmax()))
 
-    def counterexample(self, fault: Fault) -> Counterexample:
+    def counterexample(self, fault: _Fault) -> Counterexample:
         case, inputs = int(self.faulty[fault].argmax()), self.first(fault)
         expected = self.batch.spec.expected(inputs)
         if fault == "superposition":
-            qubit = role(self.ports, int(self.run.culprit[case]))
-            return Counterexample(inputs, expected, None, fault, f"{qubit} ends in a superposition")
+            qubit = role(self.ports, int(self.run.endings.culprit[case]))
+            amplitude = self.run.endings.error[case]
+            detail = f"{qubit} ends in a superposition, with a smaller amplitude of {amplitude:.2g}"
+            return Counterexample(inputs, expected, None, fault, detail)
         got = {port: number_at(self.output(port), case) for port in expected}
+        if fault == "erasure":
+            return Counterexample(inputs, expected, got, "ancilla", self._erasure(case))
         detail = ""
         if fault == "ancilla":
             ones = number_at(self.run.planes, case)
@@ -137,10 +148,19 @@ class _Trial:
             detail = phase_gap(float(self.phase[case]), self.batch.row(self.anchor))
         return Counterexample(inputs, expected, got, fault, detail)
 
+    def _erasure(self, case: int) -> str:
+        witnesses = self.run.witnesses
+        probe = np.flatnonzero(self.resets & (witnesses.max(axis=1) == case))[-1]
+        value, other = witnesses[probe].argmax(), self.batch.row(int(witnesses[probe].min()))
+        return (
+            f"a reset erases qubit {self.simulator.code.probes[probe, TARGET]}, which is {value} "
+            f"here and {1 - value} on {spell(other)}, so a superposition of the two collapses"
+        )
+
     def obstacle(self) -> str:
-        case = int((~self.done & (self.run.status != PENDING)).argmax())
-        why = _WHY_UNKNOWN[int(self.run.status[case])]
-        qubit, tolerance = self.run.culprit[case], self.simulator.tolerance
+        case = int((~self.done & (self.status != PENDING)).argmax())
+        why = _WHY_UNKNOWN[int(self.status[case])]
+        qubit, tolerance = self.run.endings.culprit[case], self.simulator.tolerance
         return f"on {spell(self.batch.row(case))}: {why.format(qubit=qubit, tolerance=tolerance)}"
 
     def method(self) -> str:
@@ -149,17 +169,20 @@ class _Trial:
         if not run.in_floating_point:
             method += ", exact"
         else:
-            error = max(run.lost.max(), np.abs(self.phase[self.done]).max(initial=0))
+            error = max(
+                errors[self.done].max(initial=0) for errors in (run.endings.error, abs(self.phase))
+            )
             if simulator.tolerance > simulator.floor and error > simulator.floor:
                 method += f" in floating point, within {_rounded_up(simulator.tolerance)}"
                 method += " (decimal angles)"
             else:
                 method += f" in floating point, within {_rounded_up(simulator.floor)}"
-        if self.done.all() and (leaks := int(run.seen.all(axis=1).sum())):
-            method += (
-                f"; right on basis states only: an input-dependent bit is reset or measured "
-                f"at {leaks} {'place' if leaks == 1 else 'places'}"
-            )
+        if not self.done.all() or self.fault():
+            return method
+        if ones := np.count_nonzero(self.resets & (run.witnesses[:, 1] != NO_CASE)):
+            method += f"; resets that clear a constant 1: {ones}"
+        if readouts := np.count_nonzero(self.varies):
+            method += f"; on basis states only, as mid-circuit measurements read inputs: {readouts}"
         return method
 
 
@@ -179,10 +202,10 @@ def _rounded_up(bound: float) -> str:
     return f"{math.ceil(bound / unit - 1e-9) * unit:.0e}"
 
 
-def _shrunk(trial: _Trial, fault: Fault) -> _Trial:
+def _shrunk(trial: _Trial, fault: _Fault) -> _Trial:
     """A trial whose first case with this fault is as small as a few more runs can make it."""
     spec = trial.batch.spec
-    anchor = [trial.batch.row(trial.anchor)] if fault == "phase" else []
+    anchor = [trial.batch.row(trial.anchor)] if fault in ("erasure", "phase") else []
     for _ in range(_SHRINKING_ROUNDS):
         smaller = sorted(set(_smaller(spec, trial.first(fault))), key=lambda row: (sum(row), row))
         if not smaller:

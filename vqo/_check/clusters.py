@@ -10,10 +10,10 @@ import cmath
 import math
 from typing import NamedTuple
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from vqo._check.fusion import fuse
 from vqo._check.gate_code import (
     ARGUMENT,
     COLLAPSED,
@@ -24,14 +24,16 @@ from vqo._check.gate_code import (
     KIND,
     LAST,
     MIX,
-    PENDING,
     PHASE,
     RESET,
     SECOND,
     SUPERPOSED,
     TARGET,
     TOO_LARGE,
+    Endings,
     GateCode,
+    helper,
+    kernel,
 )
 from vqo._check.planes import Lanes
 
@@ -49,6 +51,7 @@ _CASE = np.dtype(
     [
         ("factor", "c16"),  # of the amplitude, from the qubits that became definite
         ("lost", "f8"),  # the sum of the norms dropped, which bounds the error of the state
+        ("settled", "f8"),  # the part of that which no later gate could have brought back
         ("negligible", "f8"),
         ("work", "i8"),
         ("spare", "i8"),  # how many cluster numbers are unused
@@ -71,13 +74,8 @@ class ClusterKernel:
     def __init__(self, code: GateCode, tolerance: float) -> None:
         self.code = code
         self.tolerance = tolerance
-        self._radians = np.array([(0.0, float(angle)) for angle in code.angles])
-        self._factors = np.exp(1j * self._radians)
-        self._rows = code.rows.copy()
-        hadamards = np.count_nonzero(code.rows[:, KIND] == MIX)
-        self._matrices = np.empty((hadamards, 2, 2), np.complex128)
-        open_run = np.full(code.qubits + 1, -1, np.int64)
-        self._rows = self._rows[: _fuse(self._rows, self._factors, self._matrices, open_run)]
+        self._factors = np.exp(1j * np.array([(0.0, float(angle)) for angle in code.angles]))
+        self._rows, self._matrices = fuse(code, self._factors)
         # Whole numbers, so that the phase of a long circuit neither grows nor loses digits.
         self._turns = np.array(
             [
@@ -88,13 +86,9 @@ class ClusterKernel:
         )
 
     def run(
-        self,
-        word: Lanes,
-        status: NDArray[np.int8],
-        culprit: NDArray[np.int32],
-        seen: NDArray[np.bool_],
-    ) -> tuple[Lanes, NDArray[np.float64], NDArray[np.float64]]:
-        """Runs the PENDING cases of one word. Returns qubits, phases (in turns) and norms lost."""
+        self, word: Lanes, wanted: NDArray[np.bool_]
+    ) -> tuple[Lanes, NDArray[np.float64], Endings, NDArray[np.int32]]:
+        """The final qubits, phases (in turns), endings and witnesses of some cases of one word."""
         qubits = self.code.qubits
         arena = np.empty((4 << min(qubits, MAX_CLUSTER)) + 256 * (qubits + 1), np.complex128)
         state = _State(
@@ -108,54 +102,16 @@ class ClusterKernel:
         )
         state.case["negligible"] = self.tolerance * _NEGLIGIBLE
         state.case["work"] = _WORK_PER_WORD + _WORK_PER_GATE * len(self._rows)
-        word = word.copy()
-        phases, lost = np.zeros((2, len(status)))
+        word, phases = word.copy(), np.zeros(len(wanted))
+        endings, witnesses = Endings.pending(len(wanted)), self.code.no_witnesses()
         _run_word(
             self._rows, self._turns, self._factors, self._matrices, self.tolerance, state,
-            word, status, culprit, seen, phases, lost,
+            np.flatnonzero(wanted), word, phases, endings, witnesses,
         )  # fmt: skip
-        return word, phases, lost
+        return word, phases, endings, witnesses
 
 
-@numba.njit(cache=True, nogil=True, _nrt=False)
-def _fuse(
-    rows: NDArray[np.int32],
-    factors: NDArray[np.complex128],
-    matrices: NDArray[np.complex128],
-    open_run: NDArray[np.int64],
-) -> int:
-    """Fold the one-qubit gates that follow a Hadamard into its matrix. Returns the rows kept."""
-    one, root = len(open_run) - 1, math.sqrt(0.5)
-    kept = made = 0
-    for at in range(len(rows)):
-        kind, target = rows[at, KIND], rows[at, TARGET]
-        run = open_run[target]
-        if run >= 0 and rows[at, FIRST] == one and kind <= MIX:
-            matrix = matrices[rows[run, ARGUMENT]]
-            for column in range(2):
-                low, high = matrix[0, column], matrix[1, column]
-                if kind == FLIP:
-                    low, high = high, low
-                elif kind == PHASE:
-                    high *= factors[rows[at, ARGUMENT], 1]
-                else:
-                    low, high = (low + high) * root, (low - high) * root
-                matrix[0, column], matrix[1, column] = low, high
-            rows[run, LAST] |= rows[at, LAST]
-            continue
-        for column in range(rows.shape[1]):
-            rows[kept, column] = rows[at, column]
-        open_run[rows[at, FIRST]] = open_run[rows[at, SECOND]] = open_run[target] = -1
-        if kind == MIX:
-            matrices[made, 0, 0] = matrices[made, 0, 1] = matrices[made, 1, 0] = root
-            matrices[made, 1, 1] = -root
-            rows[kept, ARGUMENT], open_run[target] = made, kept
-            made += 1
-        kept += 1
-    return kept
-
-
-@numba.njit(cache=True, nogil=True, _nrt=False)
+@kernel
 def _run_word(
     rows: NDArray[np.int32],
     turns: NDArray[np.uint64],
@@ -163,18 +119,15 @@ def _run_word(
     matrices: NDArray[np.complex128],
     tolerance: float,
     state: _State,
+    lanes: NDArray[np.int64],
     word: Lanes,
-    status: NDArray[np.int8],
-    culprit: NDArray[np.int32],
-    seen: NDArray[np.bool_],
     phases: NDArray[np.float64],
-    lost: NDArray[np.float64],
+    out: Endings,
+    witnesses: NDArray[np.int32],
 ) -> None:
     qubit, single, case = state.qubit, state.single, state.case[0]
     troubles = 0
-    for lane in range(len(status)):
-        if status[lane] != PENDING:
-            continue
+    for lane in lanes:
         bit = np.uint64(1) << np.uint64(lane)
         for q in range(len(word)):
             qubit[q] = word[q] & bit != 0
@@ -182,9 +135,9 @@ def _run_word(
             state.unused[number] = number
         for size in range(len(state.vacant)):
             state.vacant[size] = -1
-        case["factor"], case["lost"] = 1, 0
+        case["factor"], case["lost"], case["settled"] = 1, 0, 0
         case["spare"], case["used"] = len(state.unused), single.size
-        ending, turned, t = DONE, np.uint64(0), np.uint32(0)
+        ending, error, turned, t = DONE, 0.0, np.uint64(0), np.uint32(0)
         for at in range(len(rows)):
             kind, argument = rows[at, KIND], np.uint32(rows[at, ARGUMENT])
             a, b = np.uint32(rows[at, FIRST]), np.uint32(rows[at, SECOND])
@@ -223,22 +176,21 @@ def _run_word(
                         ending = TOO_LARGE
                         break
             else:
-                if value >= _SINGLE and not _settle(state, np.int64(t), tolerance):
+                if value >= _SINGLE and _settle(state, np.int64(t), tolerance):
                     ending = COLLAPSED
                     break
-                seen[argument, qubit[t]] = True
+                witnesses[argument, qubit[t]] = min(witnesses[argument, qubit[t]], lane)
                 if kind == RESET:
                     qubit[t] = 0
-            if (
-                rows[at, LAST]
-                and qubit[t] >= _SINGLE
-                and not _settle(state, np.int64(t), tolerance)
-            ):
-                ending = SUPERPOSED
-                break
-        if ending != TOO_LARGE and case["lost"] > tolerance:
-            ending = IMPRECISE
-        status[lane], culprit[lane], lost[lane] = ending, t, case["lost"]
+            if rows[at, LAST] and qubit[t] >= _SINGLE:
+                error = _settle(state, np.int64(t), tolerance)
+                if error:
+                    ending = SUPERPOSED
+                    break
+        if ending == DONE:
+            error = case["lost"]
+            ending = IMPRECISE if error > tolerance else DONE
+        out.status[lane], out.culprit[lane], out.error[lane] = ending, t, error
         phases[lane] = turned / 2.0**64 + cmath.phase(case["factor"]) / math.tau
         for q in range(len(word)):
             word[q] = word[q] | bit if qubit[q] else word[q] & ~bit
@@ -247,12 +199,12 @@ def _run_word(
             break
 
 
-@numba.njit(cache=True, nogil=True, _nrt=False)
+@helper
 def _weight(amplitude: complex) -> float:
     return amplitude.real * amplitude.real + amplitude.imag * amplitude.imag
 
 
-@numba.njit(cache=True, nogil=True, _nrt=False)
+@helper
 def _set_alone(
     qubit: NDArray[np.int32],
     single: NDArray[np.complex128],
@@ -271,25 +223,28 @@ def _set_alone(
     case["lost"] += math.sqrt(smaller)
 
 
-@numba.njit(cache=True, nogil=True, _nrt=False)
-def _settle(state: _State, q: int, tolerance: float) -> bool:
-    """Make a qubit definite, unless it is too far from that."""
-    case = state.case[0]
-    allowed = tolerance + case["lost"]
-    if state.qubit[q] >= _CLUSTER and not _split(state, q, allowed):
-        return False
+@helper
+def _settle(state: _State, q: int, tolerance: float) -> float:
+    """Make a qubit definite and return 0; or, if it is too far from that, its smaller amplitude."""
+    case, amplitudes = state.case[0], state.arena[_extent(state, q)]
+    bit, low, high = _place(state, q) or 1, 0.0, 0.0
+    for i in range(len(amplitudes)):
+        if not i & bit:
+            low, high = low + _weight(amplitudes[i]), high + _weight(amplitudes[i | bit])
+    smaller, lost = math.sqrt(min(low, high)), case["lost"]
+    if smaller > tolerance + lost - case["settled"]:
+        return smaller
+    if state.qubit[q] >= _CLUSTER:
+        _split(state, q, math.inf)
     if state.qubit[q] == _SINGLE:
-        low, high = state.single[q, 0], state.single[q, 1]
-        smaller = math.sqrt(min(_weight(low), _weight(high)))
-        if smaller > allowed:
-            return False
-        state.qubit[q] = _weight(high) > _weight(low)
-        case["factor"] *= high if state.qubit[q] else low
-        case["lost"] += smaller
-    return True
+        state.qubit[q] = high > low
+        case["factor"] *= state.single[q, state.qubit[q]]
+    case["lost"] = max(case["lost"], lost + smaller)
+    case["settled"] += smaller
+    return 0.0
 
 
-@numba.njit(cache=True, nogil=True, _nrt=False)
+@helper
 def _place(state: _State, q: int) -> int:
     """The bit that stands for a qubit in the indices of its cluster; 0 if it is in none."""
     if state.qubit[q] < _CLUSTER:
@@ -300,7 +255,7 @@ def _place(state: _State, q: int) -> int:
     return 1 << k
 
 
-@numba.njit(cache=True, nogil=True, _nrt=False)
+@helper
 def _extent(state: _State, q: int) -> slice:
     """Where the arena holds the amplitudes of a superposed qubit."""
     start, size = 2 * q, 1
@@ -310,7 +265,7 @@ def _extent(state: _State, q: int) -> slice:
     return slice(start, start + (1 << size))
 
 
-@numba.njit(cache=True, nogil=True, _nrt=False)
+@helper
 def _mix(state: _State, target: int, matrix: NDArray[np.complex128]) -> None:
     amplitudes, bit = state.arena[_extent(state, target)], _place(state, target)
     state.case[0]["work"] -= len(amplitudes)
@@ -321,7 +276,7 @@ def _mix(state: _State, target: int, matrix: NDArray[np.complex128]) -> None:
             amplitudes[i | bit] = matrix[1, 0] * low + matrix[1, 1] * high
 
 
-@numba.njit(cache=True, nogil=True, _nrt=False)
+@helper
 def _controlled(state: _State, a: int, b: int, target: int, factor: complex) -> bool:
     """A phase, or a flip if `factor` is 0. No control is 0. Returns False past the limits."""
     qubit, case = state.qubit, state.case[0]
@@ -349,12 +304,12 @@ def _controlled(state: _State, a: int, b: int, target: int, factor: complex) -> 
     return bool(case["work"] > 0)
 
 
-@numba.njit(cache=True, nogil=True, _nrt=False)
+@helper
 def _vacate(state: _State, offset: int, size: int) -> None:
     state.arena[offset], state.vacant[size] = state.vacant[size], offset
 
 
-@numba.njit(cache=True, nogil=True, _nrt=False)
+@helper
 def _merge(state: _State, first: int, second: int) -> bool:
     """Put two superposed qubits into one cluster. Returns False if there is no room for it."""
     qubit, case = state.qubit, state.case[0]
@@ -396,7 +351,7 @@ def _merge(state: _State, first: int, second: int) -> bool:
     return True
 
 
-@numba.njit(cache=True, nogil=True, _nrt=False)
+@helper
 def _release(state: _State, number: int) -> None:
     case = state.case[0]
     _vacate(state, state.clusters[number, _OFFSET], state.clusters[number, _SIZE])
@@ -404,8 +359,8 @@ def _release(state: _State, number: int) -> None:
     case["spare"] += 1
 
 
-@numba.njit(cache=True, nogil=True, _nrt=False)
-def _split(state: _State, q: int, allowed: float) -> bool:
+@helper
+def _split(state: _State, q: int, allowed: float) -> None:
     """Take a qubit out of its cluster, if that drops a norm of at most `allowed`."""
     case, number = state.case[0], state.qubit[q] - _CLUSTER
     amplitudes, bit = state.arena[_extent(state, q)], _place(state, q)
@@ -419,13 +374,13 @@ def _split(state: _State, q: int, allowed: float) -> bool:
     heavy, weight = (bit, high_weight) if high_weight > low_weight else (0, low_weight)
     ratio = (overlap.conjugate() if heavy else overlap) * (1 / weight)
     if min(low_weight, high_weight) - _weight(ratio) * weight > allowed * allowed + 1e-9:
-        return False
+        return
     rest = 0.0  # summed term by term: the difference above has only half the digits
     for i in range(len(amplitudes)):
         if i & bit == heavy:
             rest += _weight(amplitudes[i ^ bit] - ratio * amplitudes[i])
     if rest > allowed * allowed:
-        return False
+        return
     case["lost"] += math.sqrt(rest)
     kept, scale = 0, 1 / math.sqrt(weight)
     for i in range(len(amplitudes)):
@@ -443,15 +398,14 @@ def _split(state: _State, q: int, allowed: float) -> bool:
     if kept == 1:
         _set_alone(state.qubit, state.single, case, cluster[_MEMBERS], amplitudes[0], amplitudes[1])
         _release(state, number)
-        return True
+        return
     # The rest moves to a vacant block of its size if there is one, or else keeps half of its own.
     cluster[_SIZE], offset = kept, state.vacant[kept]
     if offset < 0:
         _vacate(state, cluster[_OFFSET] + (1 << kept), kept)
-        return True
+        return
     state.vacant[kept] = int(state.arena[offset].real)
     for i in range(1 << kept):
         state.arena[offset + i] = amplitudes[i]
     _vacate(state, cluster[_OFFSET], kept + 1)
     cluster[_OFFSET] = offset
-    return True

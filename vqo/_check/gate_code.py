@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import NamedTuple
 
 import numba
 import numpy as np
@@ -29,6 +30,16 @@ FAINT = 6  # exact arithmetic saw a superposition too small for floating point t
 
 _X, _H, _P, _CX, _CP, _CCX, _RCCX, _RESET, _MEASURE, _BARRIER = map(int, Gate)
 
+_DROPPED = -1
+# The angles that every code has, counted from the end.
+HALF, QUARTER, EIGHTH = -1, -2, -3
+NO_CASE = np.iinfo(np.int32).max
+
+# The kernels allocate nothing, so they can do without numba's reference counts, which would cost
+# more than the gates. A helper has no entry from Python, which halves the time to compile it.
+kernel = numba.njit(cache=True, nogil=True, _nrt=False, error_model="numpy", no_cfunc_wrapper=True)
+helper = numba.njit(_nrt=False, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
+
 _FLOAT_FLOOR = 1e-13
 _FLOAT_ERROR_PER_GATE = 1e-15
 _DECIMAL_FLOOR = 2e-5
@@ -43,18 +54,34 @@ class GateCode:
     qubits: int
     rows: NDArray[np.int32]
     angles: tuple[Angle, ...]
-    probes: int  # resets and mid-circuit measurements
+    probes: NDArray[np.int32]  # the rows that reset or measure, by their ARGUMENT
+
+    def no_witnesses(self) -> NDArray[np.int32]:
+        """Per probe, the first case in which it meets a 0 and the first in which it meets a 1."""
+        return np.full((len(self.probes), 2), NO_CASE, np.int32)
+
+
+class Endings(NamedTuple):
+    """What a kernel says about each of its cases."""
+
+    status: NDArray[np.int8]
+    culprit: NDArray[np.int32]  # the qubit that a status other than DONE is about
+    # If DONE, a bound on the norm that was neglected; if SUPERPOSED, the smaller amplitude.
+    error: NDArray[np.float64]
+
+    @classmethod
+    def pending(cls, cases: int) -> Endings:
+        return cls(np.full(cases, PENDING, np.int8), np.zeros(cases, np.int32), np.zeros(cases))
 
 
 def encode(circuit: Circuit) -> GateCode:
+    angles = (*circuit.angles, *(Angle(Fraction(1, n)) for n in (8, 4, 2)))
     kinds = np.bincount(circuit.ops[:, 0], minlength=len(Gate))
     rows = np.empty((len(circuit) + 2 * kinds[Gate.RCCX], 6), np.int32)
-    touched, mixed = np.zeros((2, circuit.qubits + 1), np.bool_)
-    start, probes = _encode(
-        np.ascontiguousarray(circuit.ops), len(circuit.angles), rows, touched, mixed
-    )
-    angles = (*circuit.angles, Angle(Fraction(1, 2)), Angle(Fraction(1, 4)))
-    return GateCode(circuit.qubits, rows[start:], angles, probes)
+    latest = np.full(circuit.qubits + 1, -1, np.int32)
+    rows = rows[: _translate(np.require(circuit.ops, np.int32, "CW"), len(angles), rows, latest)]
+    rows = rows[_mark(rows, *np.zeros((2, circuit.qubits + 1), np.bool_)) :]
+    return GateCode(circuit.qubits, rows, angles, rows[rows[:, KIND] >= RESET][::-1])
 
 
 def rounding_floor(code: GateCode) -> float:
@@ -78,50 +105,61 @@ def _may_be_rounded(angle: Angle) -> bool:
     return bool(angle.radians) or math.gcd(angle.turns.denominator, 5**4) == 5**4
 
 
-@numba.njit(cache=True, nogil=True, _nrt=False)
-def _encode(
-    ops: NDArray[np.int32],
-    half_turn: int,
-    rows: NDArray[np.int32],
-    touched: NDArray[np.bool_],
-    mixed: NDArray[np.bool_],
-) -> tuple[int, int]:
-    """Fills `rows` from the end, since it takes the later gates to tell which is the last."""
-    one = len(touched) - 1
-    at, probes = len(rows), 0
-    for i in range(len(ops) - 1, -1, -1):
-        gate, a, b, c, argument = ops[i, 0], ops[i, 1], ops[i, 2], ops[i, 3], np.int64(ops[i, 4])
-        if gate == _BARRIER or (gate == _MEASURE and not touched[a]):
+@kernel
+def _translate(
+    ops: NDArray[np.int32], angles: int, rows: NDArray[np.int32], latest: NDArray[np.int32]
+) -> int:
+    """Fills `rows` and returns how many. Hadamards around X and CX make them Z and CZ.
+
+    That spares the kernels a superposition wherever an optimizer has spelt out a CZ. While a wire
+    has had only such flips since a Hadamard, `latest` and their ARGUMENT lead back to it.
+    """
+    one, at = len(latest) - 1, 0
+    for i in range(len(ops)):
+        gate, a, b, c, argument = ops[i, 0], ops[i, 1], ops[i, 2], ops[i, 3], ops[i, 4]
+        if gate == _BARRIER:
             continue
         first, second, target = (a, b, c) if c >= 0 else (a, one, b) if b >= 0 else (one, one, a)
-        touched[first] = touched[second] = touched[target] = True
+        earlier = latest[target]
+        latest[first] = latest[second] = latest[target] = -1
+        if gate == _H and earlier >= 0:
+            while rows[earlier, KIND] == FLIP:
+                flip, earlier = earlier, rows[earlier, ARGUMENT]
+                rows[flip, KIND], rows[flip, ARGUMENT] = PHASE, angles + HALF
+            rows[earlier, KIND] = _DROPPED
+            continue
         kind = PHASE if gate in (_P, _CP) else MIX if gate == _H else FLIP
-        if gate in (_RESET, _MEASURE):
-            kind, argument = RESET if gate == _RESET else MEASURE, probes
-            probes += 1
-        last = False
-        if kind != PHASE and gate != _X:
-            last, mixed[target] = not mixed[target], True
-        if gate == _RCCX:  # Y = iXZ
-            at = _put(rows, at, PHASE, first, one, second, half_turn + 1, False)
-        at = _put(rows, at, kind, first, second, target, argument, last)
-        if gate == _RCCX:
-            at = _put(rows, at, PHASE, first, one, target, half_turn, False)
-    return at, probes
-
-
-@numba.njit("i8(i4[:, ::1], i8, i8, i8, i8, i8, i8, b1)", cache=True, nogil=True, _nrt=False)
-def _put(
-    rows: NDArray[np.int32],
-    at: int,
-    kind: int,
-    first: int,
-    second: int,
-    target: int,
-    argument: int,
-    last: bool,
-) -> int:
-    at -= 1
-    rows[at, KIND], rows[at, FIRST], rows[at, SECOND] = kind, first, second
-    rows[at, TARGET], rows[at, ARGUMENT], rows[at, LAST] = target, argument, last
+        kind = RESET if gate == _RESET else MEASURE if gate == _MEASURE else kind
+        if gate == _H or (gate in (_X, _CX) and earlier >= 0):
+            latest[target], argument = at, earlier
+        for k in range(at, at + (3 if gate == _RCCX else 1)):
+            rows[k, KIND], rows[k, FIRST], rows[k, SECOND] = kind, first, second
+            rows[k, TARGET], rows[k, ARGUMENT] = target, argument
+        if gate == _RCCX:  # Z if only the first control is 1, and Y = iXZ if both are
+            rows[at, KIND], rows[at, SECOND], rows[at, ARGUMENT] = PHASE, one, angles + HALF
+            at += 2
+            rows[at, KIND], rows[at, SECOND], rows[at, ARGUMENT] = PHASE, one, angles + QUARTER
+            rows[at, TARGET] = second
+        at += 1
     return at
+
+
+@kernel
+def _mark(rows: NDArray[np.int32], touched: NDArray[np.bool_], mixed: NDArray[np.bool_]) -> int:
+    """Sets what depends on later gates, and packs the rows at the end. Returns their start."""
+    one, start, probes = len(touched) - 1, len(rows), 0
+    for at in range(len(rows) - 1, -1, -1):
+        kind, target = rows[at, KIND], rows[at, TARGET]
+        if kind == _DROPPED or (kind == MEASURE and not touched[target]):
+            continue
+        touched[rows[at, FIRST]] = touched[rows[at, SECOND]] = touched[target] = True
+        mixes = kind != PHASE and (kind != FLIP or rows[at, FIRST] != one)
+        rows[at, LAST] = mixes and not mixed[target]
+        mixed[target] |= mixes
+        if kind >= RESET:
+            rows[at, ARGUMENT] = probes
+            probes += 1
+        start -= 1
+        for column in range(rows.shape[1]):
+            rows[start, column] = rows[at, column]
+    return start

@@ -8,19 +8,26 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from vqo._check.gate_code import DONE, FAINT, PENDING, encode, rounding_floor, tolerance
+from vqo._check.clusters import ClusterKernel
+from vqo._check.gate_code import (
+    DONE,
+    FAINT,
+    NO_CASE,
+    PENDING,
+    Endings,
+    encode,
+    rounding_floor,
+    tolerance,
+)
 from vqo._check.planes import Planes, to_bits
 from vqo._check.sliced import BLOCK, SlicedKernel, phase_bits
 from vqo._check.threads import thread_count
 from vqo._circuit.gates import Circuit
-
-if TYPE_CHECKING:
-    from vqo._check.clusters import ClusterKernel
 
 _T = TypeVar("_T")
 
@@ -35,14 +42,16 @@ class Run:
     """
 
     planes: Planes
-    status: NDArray[np.int8]
-    culprit: NDArray[np.int32]  # the qubit that a status other than DONE is about
+    endings: Endings
     exact: NDArray[np.bool_]
     phase: NDArray[np.float64]  # in turns
-    lost: NDArray[np.float64]  # bounds the distance from the true state, rounding aside
-    seen: NDArray[np.bool_]  # per reset or mid-circuit measurement: whether it met a 0, and a 1
+    witnesses: NDArray[np.int32]  # as in GateCode
     exact_phase: Planes | None = None
     in_floating_point: bool = False  # for some case
+
+    def witness(self, found: NDArray[np.int32], first_case: int) -> None:
+        met = found != NO_CASE
+        self.witnesses[met] = np.minimum(self.witnesses[met], found[met] + first_case)
 
     def phase_from(self, anchor: int) -> NDArray[np.float64]:
         """In radians, within π of 0. Between exact cases, it is 0 only if they are equal."""
@@ -69,65 +78,56 @@ class GateSimulator:
 
     @cached_property
     def _clusters(self) -> ClusterKernel:
-        from vqo._check.clusters import ClusterKernel
-
         return ClusterKernel(self.code, self.tolerance)
 
     def run(self, planes: Planes, cases: int) -> Run:
         """`planes` has a row for each qubit, and is left as it is."""
-        run = Run(
-            planes.copy(),
-            np.full(cases, PENDING, np.int8),
-            np.zeros(cases, np.int32),
-            np.zeros(cases, np.bool_),
-            np.zeros(cases),
-            np.zeros(cases),
-            np.zeros((self.code.probes, 2), np.bool_),
-        )
+        exact, phase = np.zeros(cases, np.bool_), np.zeros(cases)
+        run = Run(planes.copy(), Endings.pending(cases), exact, phase, self.code.no_witnesses())
         if self._sliced:
             self._run_sliced(self._sliced, planes, run)
-        if np.isin(run.status, (PENDING, FAINT)).any():
-            self._run_clusters(planes, run)
+        pending = (run.endings.status == PENDING) | (run.endings.status == FAINT)
+        if pending.any():
+            self._run_clusters(self._clusters, planes, pending, run)
         return run
 
     def _run_sliced(self, kernel: SlicedKernel, planes: Planes, run: Run) -> None:
         phases = run.exact_phase = np.zeros((kernel.precision, planes.shape[1]), np.uint64)
+        starts, cases = range(0, planes.shape[1], BLOCK), len(run.phase)
+        with _mapped(
+            lambda at: kernel.run(planes[:, at : at + BLOCK], min(cases - 64 * at, 64 * BLOCK)),
+            starts,
+            len(self.code.rows),
+        ) as results:
+            for at, (qubits, phase, endings, witnesses) in zip(starts, results, strict=True):
+                run.planes[:, at : at + BLOCK], phases[:, at : at + BLOCK] = qubits, phase
+                for whole, part in zip(run.endings, endings, strict=True):
+                    whole[64 * at : 64 * (at + BLOCK)] = part
+                run.witness(witnesses, 64 * at)
+        run.exact = run.endings.status == DONE
+        run.phase = _in_turns(phases, cases, np.ones(len(phases)))
 
-        def run_block(start: int) -> None:
-            words, cases = slice(start, start + BLOCK), slice(64 * start, 64 * (start + BLOCK))
-            run.planes[:, words], phases[:, words] = kernel.run(
-                planes[:, words], run.status[cases], run.culprit[cases], run.seen
-            )
-
-        starts = range(0, planes.shape[1], BLOCK)
-        with _mapped(run_block, starts, len(self.code.rows)) as blocks:
-            list(blocks)
-        run.exact = run.status == DONE
-        if phases.any():
-            run.phase = _in_turns(phases, len(run.status), np.ones(len(phases)))
-
-    def _run_clusters(self, planes: Planes, run: Run) -> None:
-        kernel, faint = self._clusters, run.status == FAINT
-        run.status[faint] = PENDING
-        pending, run.in_floating_point = run.status == PENDING, True
-
-        def run_word(word: int) -> tuple[NDArray[np.generic], ...]:
-            cases = slice(64 * word, 64 * word + 64)
-            status, culprit = run.status[cases].copy(), run.culprit[cases].copy()
-            return status, culprit, *kernel.run(planes[:, word], status, culprit, run.seen)
-
+    def _run_clusters(
+        self, kernel: ClusterKernel, planes: Planes, pending: NDArray[np.bool_], run: Run
+    ) -> None:
+        run.in_floating_point = True
         words = np.unique(np.flatnonzero(pending) // 64).tolist()
-        with _mapped(run_word, words, 64 * len(self.code.rows)) as results:
-            for word, (status, culprit, qubits, phase, lost) in zip(words, results, strict=True):
-                lanes = np.flatnonzero(pending[64 * word : 64 * word + 64])
-                cases = 64 * word + lanes
-                unseen = faint[cases] & (status[lanes] == DONE)
-                run.status[cases] = np.where(unseen, FAINT, status[lanes])
-                run.culprit[cases] = np.where(unseen, run.culprit[cases], culprit[lanes])
-                run.phase[cases], run.lost[cases] = phase[lanes], lost[lanes]
+        with _mapped(
+            lambda word: kernel.run(planes[:, word], pending[64 * word : 64 * word + 64]),
+            words,
+            64 * len(self.code.rows),
+        ) as results:
+            for word, (qubits, phase, endings, witnesses) in zip(words, results, strict=True):
+                cases = slice(64 * word, 64 * word + 64)
+                # Floating point may convict a faint case, but never acquit it.
+                acquitted = (run.endings.status[cases] == FAINT) & (endings.status == DONE)
+                lanes = np.flatnonzero(pending[cases] & ~acquitted)
+                for whole, part in zip((run.phase, *run.endings), (phase, *endings), strict=True):
+                    whole[64 * word + lanes] = part[lanes]
                 mask = np.bitwise_or.reduce(np.uint64(1) << lanes.astype(np.uint64))
                 run.planes[:, word] ^= (run.planes[:, word] ^ qubits) & mask
-                if (status[lanes] != DONE).any():
+                run.witness(witnesses, 64 * word)
+                if (endings.status[pending[cases]] != DONE).any():
                     break
 
 

@@ -2,34 +2,41 @@
 
 A Hadamard on a definite qubit starts a *path*: a bit that is summed over, with one phase for each
 of its values. Every qubit is then a known bit, XORed with at most one path. A Hadamard on the only
-holder of a path ends it, if its two phases are equal or opposite. That covers Toffoli circuits,
-decomposed or not, and Fourier arithmetic. A case that needs more is left PENDING.
+holder of a path ends it if its two phases are equal or opposite, and renews it if they are a
+quarter turn apart. That covers Toffoli circuits, decomposed or not, and Fourier arithmetic. A case
+that needs more is left PENDING.
 """
 
 from __future__ import annotations
 
 import math
 
-import numba
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
 from vqo._check.gate_code import (
     ARGUMENT,
     DONE,
+    EIGHTH,
     FAINT,
     FIRST,
     FLIP,
     KIND,
     LAST,
     MIX,
+    NO_CASE,
     PENDING,
     PHASE,
+    QUARTER,
     RESET,
     SECOND,
     SUPERPOSED,
     TARGET,
+    Endings,
     GateCode,
+    helper,
+    kernel,
     rounding_floor,
 )
 from vqo._check.planes import Planes
@@ -37,9 +44,9 @@ from vqo._check.planes import Planes
 BLOCK = 8  # words that go through the circuit together
 MAX_PRECISION = 1000  # bits of a turn; the smallest phase must still be a double
 
-_ZERO, _ONES = np.uint64(0), ~np.uint64(0)
+_ZERO, _ONE, _ONES = np.uint64(0), np.uint64(1), ~np.uint64(0)
 _LOWEST, _HIGHEST, _NEGATIVE = range(3)
-_FAINT_MARGIN = 1024
+_FAINT_MARGIN = 1024  # how far above the rounding floor an amplitude is safe to follow
 
 
 def phase_bits(code: GateCode) -> int | None:
@@ -70,42 +77,37 @@ class SlicedKernel:
         packed = np.frombuffer(b"".join(n.to_bytes(size, "little") for n in sizes), np.uint8)
         self._digits = np.unpackbits(packed.reshape(-1, size), axis=1, bitorder="little")
         self._paths = min(code.qubits, int(np.count_nonzero(code.rows[:, KIND] == MIX)))
-        visible = _FAINT_MARGIN * rounding_floor(code) / math.tau
-        self._faint_bits = precision + math.ceil(math.log2(visible))
+        self._visible = _FAINT_MARGIN * rounding_floor(code)
 
-    def run(
-        self,
-        planes: Planes,
-        status: NDArray[np.int8],
-        culprit: NDArray[np.int32],
-        seen: NDArray[np.bool_],
-    ) -> tuple[Planes, Planes]:
-        """The final qubits and phases of up to BLOCK words of cases; the rest is filled in."""
+    def run(self, planes: Planes, cases: int) -> tuple[Planes, Planes, Endings, NDArray[np.int32]]:
+        """The final qubits, phases, endings and witnesses of up to BLOCK words of cases."""
         qubits, words = planes.shape
         bits = np.zeros((qubits + 1, BLOCK), np.uint64)
         bits[:qubits, :words], bits[qubits] = planes, _ONES
         # Phase 0 is the global one; path p has phases 2p and 2p + 1. Path 0 means no path.
         phases = np.zeros((2 * self._paths + 2, self.precision, BLOCK), np.uint64)
         scratch = np.zeros((3, BLOCK), np.uint64)
-        scratch[0] = np.packbits(np.arange(64 * BLOCK) < len(status), bitorder="little").view("<u8")
+        scratch[0] = np.packbits(np.arange(64 * BLOCK) < cases, bitorder="little").view("<u8")
         path, holders, free = np.zeros((3, qubits + 2), np.int64)
-        free[: self._paths] = range(self._paths, 0, -1)
+        free[: self._paths] = np.arange(self._paths, 0, -1)
+        endings, witnesses = Endings.pending(cases), self.code.no_witnesses()
+        status = endings.status
         status[:] = DONE
         finished = _run(
-            self.code.rows, self._spans, self._digits, self._faint_bits, bits, phases,
-            path, holders, free, self._paths, scratch, status, culprit, seen,
+            self.code.rows, self._spans, self._digits, bits, phases,
+            path, holders, free, self._paths, scratch, endings, witnesses,
         )  # fmt: skip
+        status[(status == PENDING) & (endings.error < self._visible)] = FAINT
         if not finished or path.any():
             status[status == DONE] = PENDING
-        return bits[:qubits, :words], phases[0, :, :words]
+        return bits[:qubits, :words], phases[0, :, :words], endings, witnesses
 
 
-@numba.njit(cache=True, nogil=True, _nrt=False)
+@kernel
 def _run(
     rows: NDArray[np.int32],
     spans: NDArray[np.int64],
     digits: NDArray[np.uint8],
-    faint_bits: int,
     bits: Planes,
     phases: NDArray[np.uint64],
     path: NDArray[np.int64],
@@ -113,9 +115,8 @@ def _run(
     free: NDArray[np.int64],
     spare: int,
     scratch: Planes,
-    status: NDArray[np.int8],
-    culprit: NDArray[np.int32],
-    seen: NDArray[np.bool_],
+    endings: Endings,
+    witnesses: NDArray[np.int32],
 ) -> bool:
     """Returns False at a gate that takes the state out of the form above."""
     alive, mask, carry = scratch[0], scratch[1], scratch[2]
@@ -150,9 +151,12 @@ def _run(
                 phases[2 * q + 1, top, w], bits[t, w] = bits[t, w], _ZERO
         elif kind == MIX and holders[q] == 1:
             low, high = phases[2 * q], phases[2 * q + 1]
+            if _a_quarter_apart(low, high, alive):
+                _renew(low, high, bits[t], spans, digits, mask, carry)
+                continue
             if _interfere(low, high, phases[0], bits[t], alive, mask, carry):
                 ending = SUPERPOSED if rows[at, LAST] else PENDING
-                if not _retire(high, faint_bits, ending, t, alive, mask, status, culprit):
+                if not _retire(low, high, ending, t, alive, mask, endings):
                     return False
             for k in range(top + 1):
                 for w in range(BLOCK):
@@ -163,16 +167,16 @@ def _run(
             return False
         else:
             for w in range(BLOCK):
-                if ~bits[t, w] & alive[w]:
-                    seen[argument, 0] = True
-                if bits[t, w] & alive[w]:
-                    seen[argument, 1] = True
+                for value in range(2):
+                    cases = (bits[t, w] if value else ~bits[t, w]) & alive[w]
+                    if cases and witnesses[argument, value] == NO_CASE:
+                        witnesses[argument, value] = 64 * w + trailing_zeros(cases)
                 if kind == RESET:
                     bits[t, w] = _ZERO
     return True
 
 
-@numba.njit(cache=True, nogil=True, _nrt=False)
+@helper
 def _turn(
     phase: Planes, span: NDArray[np.int64], digits: NDArray[np.uint8], mask: Planes, carry: Planes
 ) -> None:
@@ -192,7 +196,42 @@ def _turn(
             break
 
 
-@numba.njit(cache=True, nogil=True, _nrt=False)
+@helper
+def _a_quarter_apart(low: Planes, high: Planes, alive: Planes) -> bool:
+    quarter = len(low) - 2
+    for k in range(quarter, -1, -1):
+        wanted = _ONES if k == quarter else _ZERO
+        for w in range(BLOCK):
+            if (low[k, w] ^ high[k, w] ^ wanted) & alive[w]:
+                return False
+    return True
+
+
+@helper
+def _renew(
+    low: Planes,
+    high: Planes,
+    qubit: Planes,
+    spans: NDArray[np.int64],
+    digits: NDArray[np.uint8],
+    mask: Planes,
+    carry: Planes,
+) -> None:
+    """H takes |0> ± i|1> to e^(±iπ/4)|0> + e^(∓iπ/4)|1>."""
+    top = len(low) - 1
+    for w in range(BLOCK):
+        behind = mask[w] = low[top, w] ^ high[top, w] ^ low[top - 1, w]
+        low[top, w] ^= behind
+        high[top, w] ^= ~behind ^ qubit[w]
+        qubit[w] = _ZERO
+    for angle in (QUARTER, EIGHTH):
+        _turn(low, spans[angle], digits[angle], mask, carry)
+        _turn(high, spans[angle], digits[angle], mask, carry)
+        for w in range(BLOCK):
+            mask[w] = _ONES
+
+
+@helper
 def _interfere(
     low: Planes,
     high: Planes,
@@ -202,7 +241,7 @@ def _interfere(
     split: Planes,
     carry: Planes,
 ) -> bool:
-    """End a path. `split` gets the cases that stay superposed; if any, `high` gets the gap."""
+    """End a path. `split` gets the cases that stay superposed; returns whether there are any."""
     top = len(low) - 1
     for w in range(BLOCK):
         split[w] = carry[w] = _ZERO
@@ -218,39 +257,26 @@ def _interfere(
         total[top, w] ^= low[top, w] ^ carry[w] ^ (outcome & qubit[w])
         qubit[w] = outcome
         any_split |= split[w]
-    if any_split:
-        for w in range(BLOCK):
-            borrow = _ZERO
-            for k in range(top):
-                old, taken = high[k, w], low[k, w]
-                high[k, w] = old ^ taken ^ borrow
-                borrow = (taken & borrow) | (~old & (taken | borrow))
     return bool(any_split)
 
 
-@numba.njit(cache=True, nogil=True, _nrt=False)
+@helper
 def _retire(
-    gap: Planes,
-    faint_bits: int,
-    ending: int,
-    qubit: int,
-    alive: Planes,
-    split: Planes,
-    status: NDArray[np.int8],
-    culprit: NDArray[np.int32],
+    low: Planes, high: Planes, ending: int, qubit: int, alive: Planes, split: Planes, out: Endings
 ) -> bool:
     """Take the cases in `split` out of the run. Returns whether any case is left."""
-    sign = len(gap) - 2
     left = _ZERO
     for w in range(BLOCK):
-        faint = _ONES if faint_bits > 0 and ending == PENDING else _ZERO
-        for k in range(max(faint_bits, 0), sign):
-            faint &= ~(gap[k, w] ^ gap[sign, w])
-        for lane in range(64):
-            bit = np.uint64(1) << np.uint64(lane)
-            if split[w] & bit:
-                status[64 * w + lane] = FAINT if faint & bit else ending
-                culprit[64 * w + lane] = qubit
         alive[w] &= ~split[w]
         left |= alive[w]
+        while split[w]:
+            lane = trailing_zeros(split[w])
+            split[w] &= split[w] - _ONE
+            gap, weight = 0.0, 0.5  # in half turns; from the top, so that a small gap is kept
+            for k in range(len(low) - 2, -1, -1):
+                gap += weight * (float(high[k, w] >> lane & _ONE) - float(low[k, w] >> lane & _ONE))
+                gap, weight = gap - np.rint(gap), weight / 2
+            case = 64 * w + np.int64(lane)
+            out.status[case], out.culprit[case] = ending, qubit
+            out.error[case] = math.sin(abs(gap) * math.pi / 2)
     return bool(left)
