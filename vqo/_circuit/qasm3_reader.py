@@ -122,6 +122,10 @@ class _LazyGate(Gate):  # type: ignore[misc]
     def definition(self) -> QuantumCircuit:
         return self._template.bind(tuple(self.params))
 
+    @definition.setter
+    def definition(self, _: None) -> None:
+        """Qiskit's constructor clears it."""
+
 
 class _Visitor(ConvertVisitor):  # type: ignore[misc]
     """Adds up what each statement will cost before Qiskit spends it."""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
 from typing import Any
 
 from qiskit import QuantumCircuit
@@ -14,8 +13,7 @@ from vqo._circuit import limits
 from vqo._circuit.blocks import Call
 from vqo._circuit.definitions import Library
 from vqo._circuit.gates import Circuit, Gate
-from vqo._circuit.reals import from_float
-from vqo._circuit.standard_gates import standard_gates
+from vqo._circuit.standard_gates import StandardBlocks, standard_gates
 from vqo._errors import InputError
 
 _OUR_NAMES = {"global_phase": "gphase", "rcccx": "rc3x", "c3sx": "c3sqrtx"}
@@ -53,7 +51,7 @@ class Converter:
 
     def __init__(self, library: Library) -> None:
         self.library = library
-        self._standard: dict[Hashable, int] = {}
+        self._standard = StandardBlocks(library)
         # By identity, as names need not be unique. The circuit is kept so that its id stays taken.
         self._circuits: dict[int, tuple[QuantumCircuit, int]] = {}
 
@@ -78,17 +76,14 @@ class Converter:
         return block
 
     def standard(self, name: str, parameters: list[Any]) -> int | None:
-        key = (name, *parameters)
-        if key not in self._standard:
-            definition = standard_gates().get(_OUR_NAMES.get(name, name))
-            if definition is None:
-                return None
-            try:
-                values = [float(parameter) for parameter in parameters]
-            except TypeError:
-                raise InputError(f"gate {name} has a parameter with no value") from None
-            self._standard[key] = self.library.block(definition, tuple(map(from_float, values)))
-        return self._standard[key]
+        name = _OUR_NAMES.get(name, name)
+        if name not in standard_gates():
+            return None
+        try:
+            values = [float(parameter) for parameter in parameters]
+        except TypeError:
+            raise InputError(f"gate {name} has a parameter with no value") from None
+        return self._standard.block(name, values)
 
     def operation(self, operation: Any, depth: int) -> int:
         blocks, name = self.library.blocks, operation.name

@@ -138,7 +138,8 @@ class _Reader:
 
     def split(self) -> list[_Routine]:
         routines = [_Routine()]
-        for self.line, line in enumerate(self.lines):
+        for number, line in enumerate(self.lines):
+            self.line = number
             title = line.partition(":")[0]
             if title == "Subroutine":
                 routines.append(_Routine())

@@ -6,12 +6,13 @@ Each is right up to a global phase, so a controlled gate never goes through its 
 from __future__ import annotations
 
 import functools
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
 from vqo._circuit.blocks import Blocks
-from vqo._circuit.definitions import Definition, DefinitionParser
+from vqo._circuit.definitions import Definition, DefinitionParser, Library
 from vqo._circuit.gates import ARITY, Angle, Gate
+from vqo._circuit.reals import from_float
 
 _COMPOSED = {
     "id a": "p(0) a",
@@ -90,6 +91,21 @@ def standard_gates() -> Mapping[str, Definition]:
             parser.add(statement)
         gates[parser.name] = parser.finish(standard=True)
     return gates
+
+
+class StandardBlocks:
+    """The blocks of standard gates whose parameters a toolchain gives as floats."""
+
+    def __init__(self, library: Library) -> None:
+        self._library = library
+        self._made: dict[tuple[str | float, ...], int] = {}
+
+    def block(self, name: str, parameters: Sequence[float] = ()) -> int:
+        key = (name, *parameters)
+        if key not in self._made:
+            values = tuple(map(from_float, parameters))
+            self._made[key] = self._library.block(standard_gates()[name], values)
+        return self._made[key]
 
 
 def _primitive(gate: Gate) -> Definition:
