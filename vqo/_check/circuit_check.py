@@ -18,17 +18,23 @@ from vqo._check.gate_simulator import GateSimulator
 from vqo._check.inputs import Batch, batch_of, draw_batch
 from vqo._check.planes import Lanes, Planes, any_set, further_than, number_at, to_bits
 from vqo._check.verdict import Counterexample, Verdict
-from vqo._check.wiring import ancillas, role, spell, validate_ports
+from vqo._check.wiring import (
+    ancillas,
+    dirty_ancillas,
+    explain,
+    phase_gap,
+    role,
+    spell,
+    validate_ports,
+)
 from vqo._circuit.gates import Circuit
 from vqo._circuit.ports import Ports
-from vqo._errors import InputError
 from vqo._operator import Spec
 
 # An erasure is a dirty ancilla that a reset hides.
 _Fault = Literal["output", "superposition", "ancilla", "erasure", "phase"]
 
 _SHRINKING_ROUNDS = 24
-_NAMED_ANCILLAS = 8
 _WHY_UNKNOWN = {
     gate_code.COLLAPSED: "qubit {qubit} is reset or measured while in a superposition",
     gate_code.TOO_LARGE: "the entangled cluster around qubit {qubit} grows too large to simulate",
@@ -47,8 +53,6 @@ def check_circuit(
 ) -> Verdict:
     """Simulate `cases` inputs, or every input when the domain has no more than that."""
     validate_ports(ports, spec, circuit.qubits)
-    if cases < 1:
-        raise InputError(f"the number of cases must be at least 1, not {cases}")
     started = time.perf_counter()
     batch = draw_batch(spec, cases, seed)
     trial = _Trial(GateSimulator(circuit), ports, batch, error_bound)
@@ -63,17 +67,6 @@ def check_circuit(
     else:
         verdict = replace(verdict, proved=batch.exhaustive)
     return replace(verdict, seconds=time.perf_counter() - started)
-
-
-def explain(found: Counterexample, error_bound: int = 0) -> str:
-    """A counterexample as one sentence."""
-    start = f"on {spell(found.inputs)}"
-    if found.got is None:
-        return f"{start}: expected {spell(found.expected)}, but {found.detail}"
-    if found.fault != "output":
-        return f"{start}: the outputs are right, but {found.detail}"
-    allowed = f" (within {error_bound})" if error_bound else ""
-    return f"{start}: expected {spell(found.expected)}{allowed}, got {spell(found.got)}"
 
 
 class _Trial:
@@ -184,17 +177,6 @@ class _Trial:
         if readouts := np.count_nonzero(self.varies):
             method += f"; on basis states only, as mid-circuit measurements read inputs: {readouts}"
         return method
-
-
-def dirty_ancillas(wires: list[int]) -> str:
-    if len(wires) == 1:
-        return f"ancilla qubit {wires[0]} ends at 1"
-    more = f" and {len(wires) - _NAMED_ANCILLAS} more" if len(wires) > _NAMED_ANCILLAS else ""
-    return f"ancilla qubits {', '.join(map(str, wires[:_NAMED_ANCILLAS]))}{more} end at 1"
-
-
-def phase_gap(radians: float, anchor: Mapping[str, int]) -> str:
-    return f"the phase differs by {abs(radians):.3g} radians from that on {spell(anchor)}"
 
 
 def _rounded_up(bound: float) -> str:

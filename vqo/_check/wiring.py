@@ -1,12 +1,15 @@
-"""Ties a circuit's qubits to the ports of a specification."""
+"""Ties a circuit's qubits to the ports of a specification, and words what is wrong with them."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
 
+from vqo._check.verdict import Counterexample
 from vqo._circuit.ports import Ports
 from vqo._errors import InputError, unknown_name
 from vqo._operator import Spec
+
+_NAMED_ANCILLAS = 8
 
 
 def validate_ports(ports: Ports, spec: Spec, qubits: int) -> None:
@@ -55,3 +58,25 @@ def role(ports: Ports, qubit: int) -> str:
 
 def spell(values: Mapping[str, int]) -> str:
     return ", ".join(f"{port} = {value}" for port, value in values.items()) or "no input"
+
+
+def explain(found: Counterexample, error_bound: int = 0) -> str:
+    """A counterexample as one sentence."""
+    start = f"on {spell(found.inputs)}"
+    if found.got is None:
+        return f"{start}: expected {spell(found.expected)}, but {found.detail}"
+    if found.fault != "output":
+        return f"{start}: the outputs are right, but {found.detail}"
+    allowed = f" (within {error_bound})" if error_bound else ""
+    return f"{start}: expected {spell(found.expected)}{allowed}, got {spell(found.got)}"
+
+
+def dirty_ancillas(wires: list[int]) -> str:
+    if len(wires) == 1:
+        return f"ancilla qubit {wires[0]} ends at 1"
+    more = f" and {len(wires) - _NAMED_ANCILLAS} more" if len(wires) > _NAMED_ANCILLAS else ""
+    return f"ancilla qubits {', '.join(map(str, wires[:_NAMED_ANCILLAS]))}{more} end at 1"
+
+
+def phase_gap(radians: float, anchor: Mapping[str, int]) -> str:
+    return f"the phase differs by {abs(radians):.3g} radians from that on {spell(anchor)}"
