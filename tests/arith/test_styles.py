@@ -5,7 +5,7 @@ import itertools
 import pytest
 
 from vqo import Spec
-from vqo._arith.logic import to_signed
+from vqo._arith.entries import signed as to_signed
 from vqo._arith.scratch import Scratch
 from vqo._arith.styles import STYLES
 from vqo._check.properties import check_program

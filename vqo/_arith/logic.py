@@ -46,12 +46,6 @@ def trailing_zeros(c: int) -> int:
     return (c & -c).bit_length() - 1
 
 
-def to_signed(value: int, bits: int) -> int:
-    """The two's-complement reading of an unsigned value."""
-    half = 1 << bits - 1
-    return (value ^ half) - half
-
-
 def bit_weights(x: Register, signed: bool = False) -> list[tuple[Qubit, int]]:
     """Each qubit with what it adds to the register's number."""
     return [(q, -1 << i if signed and i == len(x) - 1 else 1 << i) for i, q in enumerate(x)]

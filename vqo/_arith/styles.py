@@ -106,7 +106,7 @@ class Style(ABC):
         return seq(divide, move(x[width:], q))
 
     def divide_in_place(self, x: Register, c: int, scratch: Scratch) -> Program:
-        """Leaves x mod c in the low c.bit_length() bits of x, and x div c, which must fit, above."""
+        """Leaves x mod c in the low c.bit_length() bits, and x div c, which must fit, above."""
         return non_restoring(
             x,
             c.bit_length(),
@@ -129,7 +129,7 @@ class Style(ABC):
     def fixed_multiply_const(
         self, c: int, x: Register, z: Register, scratch: Scratch, fresh: bool = False
     ) -> Program:
-        """z += c·x rounded down: (c·x) >> (len(x) − 1). The signed integer c may be out of range."""
+        """z += c·x rounded down: (c·x) >> (len(x) − 1). The signed integer c may be any size."""
         shared = min(trailing_zeros(c), len(x) - 1) if c else 0
         return _drop_low_bits(
             lambda target, zero: self.multiply_const(c >> shared, x, target, scratch, True, zero),

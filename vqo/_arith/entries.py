@@ -1,0 +1,93 @@
+"""What the arithmetic files of `operators/` share: constants, and constructions from styles."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Callable
+from fractions import Fraction
+from functools import partial
+
+from vqo._arith.paper import PAPER_STYLES
+from vqo._arith.scratch import Scratch
+from vqo._arith.styles import STYLES
+from vqo._errors import InputError
+from vqo._operator import Construction, Parameter, Setting, Spec
+from vqo.oqasm import Oracle, Program, Register
+
+CONSTANT = Parameter("c")
+_DECIMAL = re.compile(r"[+-]?((\d+\.\d*|\.\d+)(e[+-]?\d{1,4})?|\d+e[+-]?\d{1,4})", re.I | re.ASCII)
+
+
+def in_styles(build: Callable[..., Oracle], **names: str) -> list[Construction]:
+    """`build(style, bits, ...)` in the paper's two styles, and in each of ours that gets a name."""
+    return [
+        *(Construction(name, partial(build, STYLES[style])) for style, name in names.items()),
+        *(
+            Construction(name, partial(build, style), literal=True)
+            for name, style in PAPER_STYLES.items()
+        ),
+    ]
+
+
+def require_unsigned(name: str, value: int, bits: int, least: int = 0) -> None:
+    if not least <= value < 1 << bits:
+        raise InputError(
+            f"{name} must be between {least} and {(1 << bits) - 1} at {bits} bits, not {value}"
+        )
+
+
+def require_divisor(c: int, bits: int) -> None:
+    if c == 0:
+        raise InputError("c is 0: division by zero")
+    require_unsigned("c", c, bits, least=1)
+
+
+def require_fixed(c: int, bits: int) -> None:
+    half = 1 << bits - 1
+    if not -half <= c < half:
+        raise InputError(
+            f"c must be between {-half} and {half - 1} at {bits} bits, not {c}: "
+            f"an integer k stands for k/{half}"
+        )
+
+
+def _fixed_point(setting: Setting, bits: int) -> int:
+    """An integer is the raw k. A decimal is scaled, and rounded down."""
+    text = str(setting).strip()
+    if not _DECIMAL.fullmatch(text):
+        try:
+            return CONSTANT.parse(setting, bits)
+        except InputError:
+            raise InputError(f"{setting!r} is neither an integer nor a decimal") from None
+    try:
+        value = Fraction(text)
+    except ValueError:  # Python refuses to read several thousand digits
+        raise InputError("the decimal has too many digits") from None
+    if not -1 <= value < 1:
+        raise InputError(
+            f"{text} is outside fixed point's range, from -1 up to but not including 1"
+        )
+    return math.floor(value * (1 << bits - 1))
+
+
+FIXED_CONSTANT = Parameter("c", parse=_fixed_point)
+
+
+def writing_z(bits: int, operands: str, z_bits: int, program: Callable[..., Program]) -> Oracle:
+    """An oracle that keeps its operands, named by letter: `program(*operands, z, scratch)`."""
+    inputs = {name: Register(name, bits) for name in operands}
+    outputs = {**inputs, "z": Register("z", z_bits)}
+    return Oracle(program(*outputs.values(), Scratch()), inputs, outputs)
+
+
+def z_spec(bits: int, operands: str, z_bits: int, result: Callable[..., int]) -> Spec:
+    """The specification that goes with `writing_z`."""
+    inputs = dict.fromkeys(operands, bits)
+    return Spec(inputs, {**inputs, "z": z_bits}, lambda **values: {**values, "z": result(**values)})
+
+
+def signed(value: int, bits: int) -> int:
+    """The two's-complement reading of an unsigned value, for references."""
+    half = 1 << bits - 1
+    return (value ^ half) - half
