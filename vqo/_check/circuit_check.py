@@ -50,12 +50,16 @@ def check_circuit(
     cases: int = 1000,
     seed: int = 0,
     error_bound: int = 0,
+    source: Circuit | None = None,
 ) -> Verdict:
-    """Simulate `cases` inputs, or every input when the domain has no more than that."""
+    """Simulate `cases` inputs, or every input when the domain has no more than that.
+
+    `source` is the circuit before its optimizer, if there was one. It sets the tolerance.
+    """
     validate_ports(ports, spec, circuit.qubits)
     started = time.perf_counter()
     batch = draw_batch(spec, cases, seed)
-    trial = _Trial(GateSimulator(circuit), ports, batch, error_bound)
+    trial = _Trial(GateSimulator(circuit, source=source), ports, batch, error_bound)
     verdict = Verdict("pass", trial.method(), batch.cases, seed=None if batch.exhaustive else seed)
     if fault := trial.fault():
         found = _shrunk(trial, fault).counterexample(fault)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
@@ -40,12 +39,6 @@ NO_CASE = np.iinfo(np.int32).max
 kernel = numba.njit(cache=True, nogil=True, _nrt=False, error_model="numpy", no_cfunc_wrapper=True)
 helper = numba.njit(_nrt=False, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
 
-_FLOAT_FLOOR = 1e-13
-_FLOAT_ERROR_PER_GATE = 1e-15
-_DECIMAL_FLOOR = 2e-5
-_DECIMAL_ERROR_PER_ANGLE = 1e-6
-_LOOSEST = 1e-2
-
 
 @dataclass(frozen=True, eq=False)
 class GateCode:
@@ -82,27 +75,6 @@ def encode(circuit: Circuit) -> GateCode:
     rows = rows[: _translate(np.require(circuit.ops, np.int32, "CW"), len(angles), rows, latest)]
     rows = rows[_mark(rows, *np.zeros((2, circuit.qubits + 1), np.bool_)) :]
     return GateCode(circuit.qubits, rows, angles, rows[rows[:, KIND] >= RESET][::-1])
-
-
-def rounding_floor(code: GateCode) -> float:
-    """What double precision may lose over the circuit, as an amplitude or in radians."""
-    return _FLOAT_FLOOR + _FLOAT_ERROR_PER_GATE * len(code.rows)
-
-
-def tolerance(code: GateCode) -> float:
-    """The rounding floor, or more if some angles may have been cut to six decimals."""
-    rounded = np.array([_may_be_rounded(angle) for angle in code.angles])
-    if not rounded.any():
-        return rounding_floor(code)
-    uses = int(rounded[code.rows[code.rows[:, KIND] == PHASE, ARGUMENT]].sum())
-    if not uses:
-        return rounding_floor(code)
-    return min(_DECIMAL_FLOOR + _DECIMAL_ERROR_PER_ANGLE * uses, _LOOSEST)
-
-
-def _may_be_rounded(angle: Angle) -> bool:
-    # Cirq writes pi*0.0004882812, which is a fraction of a turn, but not the one that was meant.
-    return bool(angle.radians) or math.gcd(angle.turns.denominator, 5**4) == 5**4
 
 
 @kernel

@@ -14,19 +14,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vqo._check.clusters import ClusterKernel
-from vqo._check.gate_code import (
-    DONE,
-    FAINT,
-    NO_CASE,
-    PENDING,
-    Endings,
-    encode,
-    rounding_floor,
-    tolerance,
-)
+from vqo._check.gate_code import DONE, FAINT, NO_CASE, PENDING, Endings, encode
 from vqo._check.planes import Planes, to_bits
 from vqo._check.sliced import BLOCK, SlicedKernel, phase_bits
 from vqo._check.threads import thread_count
+from vqo._check.tolerance import LOOSEST, angle_allowance, rounding_floor
 from vqo._circuit.gates import Circuit
 
 _T = TypeVar("_T")
@@ -68,11 +60,11 @@ class Run:
 
 
 class GateSimulator:
-    def __init__(self, circuit: Circuit, exact: bool = True) -> None:
+    def __init__(self, circuit: Circuit, exact: bool = True, source: Circuit | None = None) -> None:
         """Without `exact`, every case goes through floating point."""
         self.code = encode(circuit)
-        self.floor = rounding_floor(self.code)
-        self.tolerance = tolerance(self.code)
+        self.floor = rounding_floor(len(self.code.rows))
+        self.tolerance = min(self.floor + angle_allowance(circuit, source), LOOSEST)
         precision = phase_bits(self.code) if exact else None
         self._sliced = None if precision is None else SlicedKernel(self.code, precision)
 

@@ -37,9 +37,9 @@ from vqo._check.gate_code import (
     GateCode,
     helper,
     kernel,
-    rounding_floor,
 )
 from vqo._check.planes import Planes
+from vqo._check.tolerance import rounding_floor
 
 BLOCK = 8  # words that go through the circuit together
 MAX_PRECISION = 1000  # bits of a turn; the smallest phase must still be a double
@@ -77,7 +77,7 @@ class SlicedKernel:
         packed = np.frombuffer(b"".join(n.to_bytes(size, "little") for n in sizes), np.uint8)
         self._digits = np.unpackbits(packed.reshape(-1, size), axis=1, bitorder="little")
         self._paths = min(code.qubits, int(np.count_nonzero(code.rows[:, KIND] == MIX)))
-        self._visible = _FAINT_MARGIN * rounding_floor(code)
+        self._visible = _FAINT_MARGIN * rounding_floor(len(code.rows))
 
     def run(self, planes: Planes, cases: int) -> tuple[Planes, Planes, Endings, NDArray[np.int32]]:
         """The final qubits, phases, endings and witnesses of up to BLOCK words of cases."""
