@@ -201,6 +201,21 @@ def test_the_missing_bits_of_a_narrow_output_must_be_zero():
         assert check(f"cx q[{shift}],q[2];", ports, spec).evidence == evidence
 
 
+@pytest.mark.parametrize(
+    ("body", "fault"),
+    [("", None), ("t q[7];", "phase"), ("cx q[7],q[8]; reset q[8];", "ancilla")],
+)
+def test_batches_are_compared_with_each_other(monkeypatch, body, fault):
+    monkeypatch.setattr("vqo._check.circuit_check._MAX_WORDS", 1)  # bit 7 is the same in each
+    wires = {"x": tuple(range(8))}
+    spec = Spec({"x": 8}, {"x": 8}, lambda x: {"x": x})
+    verdict = check(body, Ports("identity", 8, wires, wires), spec, qubits=9)
+    if fault:
+        assert (verdict.counterexample.fault, verdict.counterexample.inputs) == (fault, {"x": 128})
+    else:
+        assert (verdict.evidence, verdict.cases) == ("proved", 256)
+
+
 def test_only_the_domain_counts():
     spec = replace(IDENTITY, domain={"x": range(1, 3)})
     verdict = check(

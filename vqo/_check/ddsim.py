@@ -213,7 +213,7 @@ def _extension() -> Any:
     importlib.import_module("mqt.core.dd")
     name = "mqt.ddsim.pyddsim"
     package = importlib.util.find_spec("mqt.ddsim")
-    folders = package and package.submodule_search_locations
+    folders = package.submodule_search_locations if package else None
     found = importlib.machinery.PathFinder.find_spec(name, folders)
     if name in sys.modules or found is None or found.loader is None:
         return importlib.import_module(name)

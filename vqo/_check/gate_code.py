@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numba
 import numpy as np
@@ -36,8 +36,9 @@ NO_CASE = np.iinfo(np.int32).max
 
 # The kernels allocate nothing, so they can do without numba's reference counts, which would cost
 # more than the gates. A helper has no entry from Python, which halves the time to compile it.
-kernel = numba.njit(cache=True, nogil=True, _nrt=False, error_model="numpy", no_cfunc_wrapper=True)
-helper = numba.njit(_nrt=False, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
+_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+kernel: Any = numba.njit(cache=True, nogil=True, **_OPTIONS)
+helper: Any = numba.njit(**_OPTIONS | {"no_cpython_wrapper": True})
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,13 +67,21 @@ class Endings(NamedTuple):
     def pending(cls, cases: int) -> Endings:
         return cls(np.full(cases, PENDING, np.int8), np.zeros(cases, np.int32), np.zeros(cases))
 
+    def put(self, cases: slice | NDArray[np.int64], source: Endings) -> None:
+        self.status[cases], self.culprit[cases], self.error[cases] = source
+
+    def at(self, cases: NDArray[np.int64]) -> Endings:
+        return Endings(self.status[cases], self.culprit[cases], self.error[cases])
+
 
 def encode(circuit: Circuit) -> GateCode:
     angles = (*circuit.angles, *(Angle(Fraction(1, n)) for n in (8, 4, 2)))
     kinds = np.bincount(circuit.ops[:, 0], minlength=len(Gate))
     rows = np.empty((len(circuit) + 2 * kinds[Gate.RCCX], 6), np.int32)
     latest = np.full(circuit.qubits + 1, -1, np.int32)
-    rows = rows[: _translate(np.require(circuit.ops, np.int32, "CW"), len(angles), rows, latest)]
+    rows = rows[
+        : _translate(np.require(circuit.ops, np.int32, ["C", "W"]), len(angles), rows, latest)
+    ]
     rows = rows[_mark(rows, *np.zeros((2, circuit.qubits + 1), np.bool_)) :]
     return GateCode(circuit.qubits, rows, angles, rows[rows[:, KIND] >= RESET][::-1])
 

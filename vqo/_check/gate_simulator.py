@@ -47,7 +47,7 @@ class Run:
 
     def phase_from(self, anchor: int) -> NDArray[np.float64]:
         """In radians, within π of 0. Between exact cases, it is 0 only if they are equal."""
-        turns = self.phase - self.phase[anchor]
+        turns: NDArray[np.float64] = self.phase - self.phase[anchor]
         turns -= np.rint(turns)
         if self.exact_phase is not None and self.exact[anchor]:
             own = self.exact_phase[:, anchor // 64, None] >> np.uint64(anchor % 64) & np.uint64(1)
@@ -93,8 +93,7 @@ class GateSimulator:
         ) as results:
             for at, (qubits, phase, endings, witnesses) in zip(starts, results, strict=True):
                 run.planes[:, at : at + BLOCK], phases[:, at : at + BLOCK] = qubits, phase
-                for whole, part in zip(run.endings, endings, strict=True):
-                    whole[64 * at : 64 * (at + BLOCK)] = part
+                run.endings.put(slice(64 * at, 64 * (at + BLOCK)), endings)
                 run.witness(witnesses, 64 * at)
         run.exact = run.endings.status == DONE
         run.phase = _in_turns(phases, cases, np.ones(len(phases)))
@@ -114,8 +113,8 @@ class GateSimulator:
                 # Floating point may convict a faint case, but never acquit it.
                 acquitted = (run.endings.status[cases] == FAINT) & (endings.status == DONE)
                 lanes = np.flatnonzero(pending[cases] & ~acquitted)
-                for whole, part in zip((run.phase, *run.endings), (phase, *endings), strict=True):
-                    whole[64 * word + lanes] = part[lanes]
+                run.endings.put(64 * word + lanes, endings.at(lanes))
+                run.phase[64 * word + lanes] = phase[lanes]
                 mask = np.bitwise_or.reduce(np.uint64(1) << lanes.astype(np.uint64))
                 run.planes[:, word] ^= (run.planes[:, word] ^ qubits) & mask
                 run.witness(witnesses, 64 * word)

@@ -12,7 +12,6 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
 from vqo._check.gate_code import (
@@ -170,10 +169,18 @@ def _run(
                 for value in range(2):
                     cases = (bits[t, w] if value else ~bits[t, w]) & alive[w]
                     if cases and witnesses[argument, value] == NO_CASE:
-                        witnesses[argument, value] = 64 * w + trailing_zeros(cases)
+                        witnesses[argument, value] = 64 * w + _first_lane(cases)
                 if kind == RESET:
                     bits[t, w] = _ZERO
     return True
+
+
+@helper
+def _first_lane(cases: np.uint64) -> int:
+    lane = 0
+    while not cases >> np.uint64(lane) & _ONE:
+        lane += 1
+    return lane
 
 
 @helper
@@ -270,13 +277,16 @@ def _retire(
         alive[w] &= ~split[w]
         left |= alive[w]
         while split[w]:
-            lane = trailing_zeros(split[w])
+            lane = _first_lane(split[w])
+            shift = np.uint64(lane)
             split[w] &= split[w] - _ONE
             gap, weight = 0.0, 0.5  # in half turns; from the top, so that a small gap is kept
             for k in range(len(low) - 2, -1, -1):
-                gap += weight * (float(high[k, w] >> lane & _ONE) - float(low[k, w] >> lane & _ONE))
+                gap += weight * (
+                    float(high[k, w] >> shift & _ONE) - float(low[k, w] >> shift & _ONE)
+                )
                 gap, weight = gap - np.rint(gap), weight / 2
-            case = 64 * w + np.int64(lane)
+            case = 64 * w + lane
             out.status[case], out.culprit[case] = ending, qubit
             out.error[case] = math.sin(abs(gap) * math.pi / 2)
     return bool(left)

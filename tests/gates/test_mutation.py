@@ -1,0 +1,62 @@
+"""Every planted fault that changes behaviour is caught."""
+
+import pytest
+
+from vqo._catalogue import Catalogue
+from vqo._check import mutation
+from vqo._check.mutants import KINDS, Mutator
+from vqo._check.mutation import mutation_study
+from vqo._check.verdict import Verdict
+from vqo._errors import InputError
+
+SMALL = [
+    ("add", 3, "paper-toffoli", {}),
+    ("add", 3, "qft", {}),
+    ("modmul", 2, "paper-qft", {"c": 2, "modulus": 3}),
+    ("add_const", 1, "qft", {"c": 1}),
+]
+
+
+@pytest.mark.parametrize("arguments", SMALL)
+def test_small_mutants_are_caught_exactly_when_a_state_vector_differs(arguments):
+    instance = Catalogue().instance(*arguments)
+    rows = mutation_study(instance, 6)
+    assert [row["kind"] for row in rows] == list(KINDS)
+    assert sum(row["changed"] for row in rows) >= 20
+    for row in rows:
+        assert row["caught"] == row["changed"] == sum(row["caught_by"].values())
+        assert row["missed"] == row["unknown"] == row["false_alarms"] == 0
+
+
+@pytest.mark.parametrize("arguments", SMALL)
+def test_a_mutant_made_to_be_wrong_is_wrong(arguments):
+    instance = Catalogue().instance(*arguments)
+    mutator, yardstick = Mutator(instance, 1), mutation._StateVector(instance, 1)
+    assert not yardstick.differs(instance.circuit)
+    mutants = [make(mutator) for make in KINDS.values() for _ in range(4)]
+    wrong = [mutant for mutant in mutants if mutant and mutant.changed]
+    assert len(wrong) >= 12
+    assert all(yardstick.differs(mutant.circuit) for mutant in wrong)
+
+
+def test_only_the_proof_catches_a_fault_on_one_wide_input():
+    rows = mutation_study(Catalogue().instance("add", 16, "ripple-no-ancilla"), 2)
+    assert all(row["caught"] == row["changed"] == 2 for row in rows)
+    assert rows[-1]["caught_by"]["proof"] == 2
+
+
+def test_a_check_that_passes_everything_shows_as_misses(monkeypatch):
+    monkeypatch.setattr(mutation, "check_circuit", lambda *_: Verdict("pass", "none", proved=True))
+    rows = mutation_study(Catalogue().instance("add", 2, "ripple"), 3)
+    assert sum(row["missed"] for row in rows) == sum(row["changed"] for row in rows) > 0
+
+
+def test_the_seed_decides_the_study():
+    instance = Catalogue().instance("add", 2, "qft")
+    assert mutation_study(instance, 5, 7) == mutation_study(instance, 5, 7)
+    assert mutation_study(instance, 5, 7) != mutation_study(instance, 5, 8)
+
+
+def test_an_approximate_construction_is_refused():
+    with pytest.raises(InputError, match="exact construction"):
+        mutation_study(Catalogue().instance("add", 4, "paper-aqft", {"precision": 2}), 1)
