@@ -15,9 +15,6 @@ from vqo._check.inputs import Batch, batch_of, draw_batches
 from vqo._check.trial import Fault, Trial
 from vqo._check.verdict import Verdict
 from vqo._check.wiring import dirty_ancillas, explain, phase_gap, validate_ports  # noqa: F401
-    explain,
-    validate_ports,
-)
 from vqo._circuit.gates import Circuit
 from vqo._circuit.ports import Ports
 from vqo._operator import Spec
