@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +16,7 @@ def word_count(cases: int) -> int:
     return -(-cases // 64)
 
 
-def to_planes(numbers: Sequence[int], width: int) -> Planes:
+def to_planes(numbers: Sequence[int] | NDArray[Any], width: int) -> Planes:
     """Unsigned numbers below 2^width. The last word is padded with zeros."""
     if width <= 64:
         rows = np.array(numbers, dtype="<u8").reshape(-1, 1).view(np.uint8)
@@ -102,3 +103,11 @@ def distance(first: Planes, second: Planes) -> Planes:
 def further_than(first: Planes, second: Planes, bound: int) -> Lanes:
     """The cases whose `distance` is above `bound`."""
     return exceeds(distance(first, second), bound) if bound else any_set(first ^ second)
+
+
+def counting_planes(start: int, cases: int, width: int) -> Planes:
+    """The numbers from `start`, a multiple of 64, upwards, modulo 2^width."""
+    numbers = np.arange(word_count(cases), dtype=np.uint64) * np.uint64(64) + np.uint64(start)
+    planes = -(numbers >> np.arange(width, dtype=np.uint64)[:, None] & np.uint64(1))
+    planes[:6] = to_planes(range(64), 6)[:width]
+    return planes

@@ -2,48 +2,120 @@
 
 from __future__ import annotations
 
-import itertools
 import math
-import random
 import time
+from dataclasses import replace
+from functools import cache
 
+import numpy as np
+
+from vqo._check.inputs import Batch, batch_of, draw_batches
+from vqo._check.planes import any_set, constant_planes, first_case, further_than, number_at
+from vqo._check.reference import expected_on
+from vqo._check.shrink import shrink
 from vqo._check.simulate import Simulator
 from vqo._check.verdict import Counterexample, Verdict
+from vqo._check.wiring import dirty_ancillas, explain, phase_gap
 from vqo._operator import Spec
 from vqo.oqasm._steps import FlatOracle
+
+_BATCH_WORDS = 1 << 18  # in all planes of a batch together; it then stays near the cache
+_MIN_WORDS = 256
 
 
 def check_program(
     flat: FlatOracle, spec: Spec, cases: int = 10_000, seed: int = 0, error_bound: int = 0
 ) -> Verdict:
     """Test `cases` inputs, or every input when the domain has no more than that."""
-    simulator = Simulator(flat)
+    _load_kernels()
+    tester = Tester(flat, spec, error_bound)
     started = time.perf_counter()
-    ranges = [spec.range_of(port) for port in spec.inputs]
-    exhaustive = math.prod(r.stop - r.start for r in ranges) <= cases
-    if exhaustive:
-        rows = list(itertools.product(*ranges))
-    else:
-        draw = random.Random(seed)
-        rows = [tuple(draw.randrange(r.start, r.stop) for r in ranges) for _ in range(cases)]
-    columns = {port: [row[i] for row in rows] for i, port in enumerate(spec.inputs)}
-    outputs, ancillas, phases = simulator.run(columns)
-    for case, row in enumerate(rows):
-        inputs = dict(zip(spec.inputs, row, strict=True))
-        expected = spec.expected(inputs)
-        got = {port: outputs[port][case] for port in expected}
-        distance = max(
-            min((got[p] - expected[p]) % (1 << w), (expected[p] - got[p]) % (1 << w))
-            for p, w in spec.outputs.items()
-        )
-        if distance > error_bound:
-            found = Counterexample(inputs, expected, got, "output")
-        elif ancillas[case]:
-            found = Counterexample(inputs, expected, got, "ancilla")
-        elif phases[case] != phases[0]:
-            found = Counterexample(inputs, expected, got, "phase")
-        else:
-            continue
-        return Verdict("fail", "simulation", case + 1, seed=seed, counterexample=found)
-    seconds = time.perf_counter() - started
-    return Verdict("pass", "simulation", len(rows), exhaustive, seed, seconds=seconds)
+    verdict = tester.test(cases, seed)
+    return tester.shrunk(replace(verdict, seconds=time.perf_counter() - started))
+
+
+def batch_words(qubits: int) -> int:
+    return max(_BATCH_WORDS // (qubits + 1) // 64 * 64, _MIN_WORDS)
+
+
+class Tester:
+    """A program, ready to be held against a specification."""
+
+    def __init__(self, flat: FlatOracle, spec: Spec, error_bound: int = 0) -> None:
+        self.spec, self.error_bound = spec, error_bound
+        self._simulator = Simulator(flat)
+        # Every phase must equal that on the first input of the domain.
+        self._anchor: dict[str, int] = {}
+        self._phase = 0
+        if self._simulator.phase_bits:
+            self._anchor = {port: spec.range_of(port).start for port in spec.inputs}
+            self._phase = self._simulator.run({p: [n] for p, n in self._anchor.items()})[2][0]
+
+    def test(
+        self, cases: int, seed: int, deadline: float = math.inf, words: int | None = None
+    ) -> Verdict:
+        """Raises TimeoutError if a batch would start past `deadline`."""
+        words = words or batch_words(self._simulator.flat.qubits)
+        verdict = Verdict("pass", "simulation", seed=seed)
+        for batch in draw_batches(self.spec, cases, seed, words):
+            if time.monotonic() > deadline:
+                raise TimeoutError
+            if batch.exhaustive:
+                verdict = replace(verdict, method="exhaustive simulation", proved=True, seed=None)
+            found = self._first_fault(batch)
+            if found and not self.counterexample(found.inputs):
+                # The reference on plain integers has the last word.
+                batch = replace(batch, reference=None)
+                found = self._first_fault(batch)
+            verdict = replace(verdict, cases=verdict.cases + batch.cases)
+            if found:
+                return self.failed(verdict, found)
+        return verdict
+
+    def counterexample(self, inputs: dict[str, int]) -> Counterexample | None:
+        return self._first_fault(batch_of(self.spec, [inputs]))
+
+    def failed(self, verdict: Verdict, found: Counterexample) -> Verdict:
+        reason = explain(found, self.error_bound)
+        return replace(verdict, verdict="fail", proved=False, counterexample=found, reason=reason)
+
+    def shrunk(self, verdict: Verdict) -> Verdict:
+        """The verdict with a small input of the same fault, if it has one."""
+        if (found := verdict.counterexample) is None:
+            return verdict
+
+        def fails_alike(inputs: dict[str, int]) -> bool:
+            other = self.counterexample(inputs)
+            return other is not None and other.fault == found.fault
+
+        smallest = self.counterexample(shrink(self.spec, found.inputs, fails_alike))
+        return self.failed(verdict, smallest or found)
+
+    def _first_fault(self, batch: Batch) -> Counterexample | None:
+        outputs, ancillas, phase = self._simulator.run_planes(batch.inputs, batch.words)
+        wrong = np.zeros(batch.words, np.uint64)
+        for port, expected in batch.expected.items():
+            wrong |= further_than(outputs[port], expected, self.error_bound)
+        turned = any_set(phase ^ constant_planes(self._phase, len(phase)))
+        case = first_case(wrong | any_set(ancillas) | turned, batch.cases)
+        if case is None:
+            return None
+        inputs = batch.row(case)
+        got = {port: number_at(outputs[port], case) for port in self.spec.outputs}
+        found = Counterexample(inputs, expected_on(self.spec, inputs), got, "output")
+        if number_at(wrong[None], case):
+            return found
+        if ones := number_at(ancillas, case):
+            dirty = [wire for i, wire in enumerate(self._simulator.ancillas) if ones >> i & 1]
+            return replace(found, fault="ancilla", detail=dirty_ancillas(dirty))
+        turn = 1 << len(phase)
+        gap = (number_at(phase, case) - self._phase) % turn
+        radians = math.tau * (min(gap, turn - gap) / turn)
+        return replace(found, fault="phase", detail=phase_gap(radians, self._anchor))
+
+
+@cache
+def _load_kernels() -> None:
+    """Compiles them or reads them from numba's cache, which is no part of a test's time."""
+    ports = {"x": tuple(range(9))}
+    Tester(FlatOracle(9, [], ports, ports), Spec({"x": 9}, {"x": 9}, dict)).test(512, 0)

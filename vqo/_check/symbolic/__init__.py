@@ -1,0 +1,1 @@
+"""Programs, circuits and references as Boolean functions of their input bits."""
