@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from dataclasses import dataclass
-from fractions import Fraction
 
 import numba
 import numpy as np
@@ -16,6 +16,8 @@ from vqo._circuit.gates import UNUSED, Angle, Circuit, Gate
 _CLIFFORD, _T, _ROTATION = range(3)
 # Files that round to six decimals still mean T by 0.785398.
 _DECIMAL_SLACK = 1e-6
+# A P is one phase of its angle; a CP is three of half its angle.
+_PHASES = {Gate.P: 1, Gate.CP: 3}
 
 
 @dataclass(frozen=True)
@@ -36,11 +38,10 @@ class Counts:
 
 
 def count(circuit: Circuit) -> Counts:
-    classes = np.array(
-        [(_classify(a), _classify(a.scaled(Fraction(1, 2)))) for a in circuit.angles] or [(0, 0)],
-        dtype=np.int8,
+    classes, _ = _classify(circuit)
+    runs, cx, depth, t, t_depth, rotations = _walk(
+        circuit.ops, circuit.qubits, classes, np.zeros(classes.shape, np.int64), _PARTS
     )
-    runs, cx, depth, t, t_depth, rotations = _walk(circuit.ops, circuit.qubits, classes, _PARTS)
     kinds = np.bincount(circuit.ops[:, 0], minlength=len(Gate)).tolist()
     return Counts(
         qubits=circuit.qubits,
@@ -57,16 +58,46 @@ def count(circuit: Circuit) -> Counts:
     )
 
 
-def _classify(angle: Angle) -> int:
-    eighths = angle.turns * 8
-    if angle.radians:
-        measured = float(angle) / (math.pi / 4)
-        if round(measured) == 0 or abs(measured - round(measured)) > _DECIMAL_SLACK:
-            return _ROTATION
-        eighths = Fraction(round(measured))
-    if eighths.denominator != 1:
-        return _ROTATION
-    return _T if eighths.numerator % 2 else _CLIFFORD
+def rotation_angles(circuit: Circuit) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
+    """For each angle and its half: its distance from a Clifford angle, and its rotations."""
+    classes, offsets = _classify(circuit)
+    kinds, indices = circuit.ops[:, 0], circuit.ops[:, 4]
+    uses = [np.bincount(indices[kinds == gate], minlength=len(classes)) for gate in _PHASES]
+    return offsets, np.stack(uses, axis=1) * tuple(_PHASES.values()) * (classes == _ROTATION)
+
+
+def priced_t_depth(circuit: Circuit, prices: NDArray[np.int64]) -> int:
+    """The T depth when each of `rotation_angles` takes its price in T gates."""
+    return int(_walk(circuit.ops, circuit.qubits, _classify(circuit)[0], prices, _PARTS)[4])
+
+
+def _classify(circuit: Circuit) -> tuple[NDArray[np.int8], NDArray[np.float64]]:
+    """For each angle and its half: its class, and its distance from a Clifford angle."""
+    angles = circuit.angles or (Angle(),)
+    exact = np.array([_eighths(*angle.turns.as_integer_ratio()) for angle in angles])
+    whole, fraction, has_fraction = exact[:, 0::3], exact[:, 1::3], exact[:, 2::3] != 0
+    decimal = np.array([angle.radians for angle in angles])[:, None] / (math.pi / 4, math.pi / 2)
+    carried = np.rint(fraction + decimal)
+    excess = fraction + decimal - carried
+    # A tiny decimal is a rotation in its own right, not a rounded multiple of π/4.
+    rounded = (abs(excess) <= _DECIMAL_SLACK) & (abs(decimal) > 2 * _DECIMAL_SLACK)
+    odd = (whole + carried) % 2 == 1
+    on_grid = np.where(decimal != 0, rounded, ~has_fraction)
+    classes = np.where(on_grid, np.where(odd, _T, _CLIFFORD), _ROTATION).astype(np.int8)
+    return classes, np.where(odd, 1 - abs(excess), abs(excess)) * (math.pi / 4)
+
+
+@functools.lru_cache(maxsize=4096)
+def _eighths(numerator: int, denominator: int) -> tuple[float, ...]:
+    """For an angle in turns, then its half: the parity of the nearest number of eighths, what is
+    left over, and whether anything is.
+    """
+    result: list[float] = []
+    for eighths in (8 * numerator, 4 * numerator):
+        whole = (2 * eighths + denominator) // (2 * denominator)
+        left = eighths - whole * denominator
+        result += [whole % 2, left / denominator, float(left != 0)]
+    return tuple(result)
 
 
 _OWN_ANGLE, _HALF_ANGLE = -1, -2
@@ -90,7 +121,11 @@ _PARTS = _part_table()
 
 @numba.njit(cache=True, nogil=True)
 def _walk(
-    ops: NDArray[np.int32], qubits: int, classes: NDArray[np.int8], parts: NDArray[np.int8]
+    ops: NDArray[np.int32],
+    qubits: int,
+    classes: NDArray[np.int8],
+    prices: NDArray[np.int64],
+    parts: NDArray[np.int8],
 ) -> tuple[int, int, int, int, int, int]:
     in_run = np.zeros(qubits + 1, np.bool_)
     depth = np.zeros(qubits + 1, np.int64)
@@ -118,4 +153,5 @@ def _walk(
                 t_depth[a] += 1
             elif kind == _ROTATION:
                 rotations += 1
+                t_depth[a] += prices[op[4], -1 - part[2]]
     return runs, cx, depth.max(), t, t_depth.max(), rotations
