@@ -14,7 +14,7 @@ from vqo._check.gate_simulator import GateSimulator
 from vqo._check.inputs import Batch, batch_of, draw_batches
 from vqo._check.trial import Fault, Trial
 from vqo._check.verdict import Verdict
-from vqo._check.wiring import dirty_ancillas, explain, phase_gap, validate_ports  # noqa: F401
+from vqo._check.wiring import explain, validate_ports
 from vqo._circuit.gates import Circuit
 from vqo._circuit.ports import Ports
 from vqo._operator import Spec

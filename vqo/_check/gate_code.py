@@ -38,7 +38,7 @@ NO_CASE = np.iinfo(np.int32).max
 # more than the gates. A helper has no entry from Python, which halves the time to compile it.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 kernel: Any = numba.njit(cache=True, nogil=True, **_OPTIONS)
-helper: Any = numba.njit(**_OPTIONS | {"no_cpython_wrapper": True})
+helper: Any = numba.njit(**dict[str, Any](_OPTIONS, no_cpython_wrapper=True))
 
 
 @dataclass(frozen=True, eq=False)
