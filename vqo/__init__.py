@@ -1,6 +1,33 @@
-"""Benchmarks and resource estimates for quantum oracles, from circuits that were checked."""
+"""Benchmarks and resource estimates for quantum oracles, from circuits that were checked.
 
+The names in `__all__` here and in `vqo.oqasm` are the public interface. All else is private.
+"""
+
+from vqo._api.circuits import check, count, estimate
+from vqo._api.operators import compile, distance, emit, grover, list, prove, run, test
+from vqo._api.results import bench, compare, history, report
 from vqo._errors import InputError
 from vqo._operator import Construction, Operator, Parameter, Spec
 
-__all__ = ["Construction", "InputError", "Operator", "Parameter", "Spec"]
+__all__ = [
+    "Construction",
+    "InputError",
+    "Operator",
+    "Parameter",
+    "Spec",
+    "bench",
+    "check",
+    "compare",
+    "compile",
+    "count",
+    "distance",
+    "emit",
+    "estimate",
+    "grover",
+    "history",
+    "list",
+    "prove",
+    "report",
+    "run",
+    "test",
+]

@@ -1,1 +1,1 @@
-"""One function per command. The package root exports them."""
+"""One function per command. Each imports its heavy libraries only when it is called."""

@@ -1,0 +1,64 @@
+"""The `vqo` command: parses arguments, calls the function of the same name, prints its result."""
+
+from __future__ import annotations
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from vqo._cli import circuits, operators, results
+from vqo._cli.output import BAD_INPUT
+from vqo._errors import InputError
+
+# Plain help: the rich renderer would take most of the start-up time.
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+
+for _command in (
+    operators.list_, operators.emit, circuits.count, circuits.check, operators.test,
+    operators.prove, operators.distance, operators.compile_, operators.run, operators.grover,
+    circuits.estimate, results.bench, results.report, results.compare, results.history,
+):  # fmt: skip
+    app.command(_command.__name__.rstrip("_"))(_command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"vqo {version('vqo')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Benchmarks and resource estimates for quantum oracles, from circuits that were checked.
+
+    \b
+    Exit status: 0 fine, 1 wrong or regressed, 2 bad input, 3 could not decide.
+    Example: vqo emit add --bits 8 -o add.qasm && vqo check add.qasm
+    """
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # a narrow code page must not lose the result
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="vqo")
+    except InputError as error:
+        if os.environ.get("VQO_DEBUG"):
+            raise
+        print(f"vqo: {error}", file=sys.stderr)
+        sys.exit(BAD_INPUT)

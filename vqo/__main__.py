@@ -1,0 +1,3 @@
+from vqo._cli import main
+
+main()

@@ -1,0 +1,161 @@
+"""The commands that write or read `results/`."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from vqo._errors import InputError
+from vqo._files import PathLike
+
+if TYPE_CHECKING:
+    from vqo._bench.compare import Comparison
+    from vqo._bench.history import History
+
+
+@dataclass(frozen=True)
+class Rendered:
+    """Where a report was written, and its headline table as Markdown."""
+
+    folder: str
+    html: str
+    pdf: str
+    headline: str
+
+
+@dataclass(frozen=True)
+class Benched:
+    """`kept` counts the stored rows that were not measured again, by the reason.
+
+    `failed` lists the ids of our wrong circuits, and `findings` those of other toolchains.
+    """
+
+    rows: list[dict[str, Any]]
+    measured: int
+    cached: int
+    kept: dict[str, int]
+    failed: list[str]
+    findings: list[str]
+    results: str
+    report: Rendered
+
+
+def bench(
+    suites: Sequence[PathLike] = (),
+    *,
+    exports: PathLike | None = None,
+    out: PathLike = ".",
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    only: Sequence[str] = (),
+    operators: Sequence[PathLike] = (),
+    progress: Callable[[int, int, str], None] | None = None,
+) -> Benched:
+    """Run suites, by default the bundled ones, and write `results/` and `reports/` under `out`.
+
+    `only` keeps the cases of these operators, or whose id matches these patterns. `progress` gets
+    the number of cases done, the number to do, and the id of the last.
+    """
+    from vqo._bench import store
+    from vqo._bench.cluster import run_on_cluster
+    from vqo._bench.runner import adopt_shipped_results, run_suites
+    from vqo._bench.suites import find_suites, load_suite
+    from vqo._bench.supervisor import run_locally
+    from vqo._catalogue import Catalogue
+    from vqo._check.threads import core_count
+
+    if jobs is not None and jobs < 1:
+        raise InputError(f"the number of jobs must be at least 1, not {jobs}")
+    names = [suites] if isinstance(suites, str | os.PathLike) else suites
+    patterns = [only] if isinstance(only, str) else only
+    catalogue, folder = Catalogue(operators), _exports_folder(exports)
+    loaded = [load_suite(path, catalogue, folder) for path in find_suites(names)]
+    files = [case.path for suite in loaded for case in suite.cases if case.source and case.path]
+    if files and not any(Path(file).is_file() for file in files):
+        raise InputError("none of the suites' exports is in this folder", folder)
+
+    workers = jobs or core_count()
+    local = partial(run_locally, workers=workers, threads=max(1, core_count() // workers))
+    execute = partial(run_on_cluster, address=scheduler) if scheduler else local
+    run = run_suites(loaded, catalogue, Path(out), execute, patterns, progress)
+    if not names and not patterns and (adopted := adopt_shipped_results(Path(out))):
+        run.kept["their suites are not among the default ones"] = adopted
+    wrong = [row for row in run.rows if store.level(row) == "failed"]
+    return Benched(
+        rows=run.rows,
+        measured=run.measured,
+        cached=run.cached,
+        kept=dict(run.kept),
+        failed=sorted({row["id"] for row in wrong if store.is_our_failure(row)}),
+        findings=sorted({row["id"] for row in wrong if not store.is_our_failure(row)}),
+        results=str(Path(out) / "results"),
+        report=report(out=out),
+    )
+
+
+def report(*, out: PathLike = ".", results: PathLike | None = None) -> Rendered:
+    """Render `reports/` under `out`, from `results` (by default `results/` under `out`)."""
+    from vqo._bench import store
+    from vqo._report.render import render
+
+    source = Path(out) / "results" if results is None else Path(results)
+    if not any(source.glob("*.jsonl")):
+        raise InputError("there are no results here: run `vqo bench` first", source)
+    with store.locked(Path(out)):
+        headline = render(source, Path(out))
+    folder = Path(out) / "reports"
+    return Rendered(str(folder), str(folder / "index.html"), str(folder / "report.pdf"), headline)
+
+
+def compare(
+    old: PathLike, new: PathLike, *, repository: PathLike = ".", noise: float = 0.2
+) -> Comparison:
+    """What changed between two git revisions, result folders, or pytest-benchmark JSON files.
+
+    A timing counts as changed when it moves by more than `noise`, a share of the old one.
+    """
+    from vqo._bench.compare import compare_rows
+    from vqo._bench.revisions import rows_from
+    from vqo._bench.timings import compare_timings
+
+    if not 0 <= noise < 100:
+        raise InputError(f"the noise margin is a share, such as 0.2, and cannot be {noise}")
+    if Path(old).suffix == Path(new).suffix == ".json":
+        return compare_timings(old, new, noise)
+    return compare_rows(rows_from(old, Path(repository)), rows_from(new, Path(repository)), noise)
+
+
+def history(
+    revisions: str = "HEAD",
+    *,
+    repository: PathLike = ".",
+    out: PathLike = ".",
+    last: int = 100,
+    only: Sequence[str] = (),
+    measure: bool = False,
+    suites: Sequence[str] = (),
+) -> History:
+    """Each metric over the `last` commits, plotted as `reports/plots/history.svg` under `out`.
+
+    With `measure`, a commit that stores no rows runs its `suites` in a temporary worktree.
+    """
+    from vqo._bench.history import collect
+    from vqo._report.history import save_history
+
+    if last < 1:
+        raise InputError(f"the number of commits must be at least 1, not {last}")
+    patterns = [only] if isinstance(only, str) else only
+    found = collect(Path(repository), revisions, last, patterns, suites if measure else None)
+    save_history(found, Path(out) / "reports" / "plots")
+    return found
+
+
+def _exports_folder(exports: PathLike | None) -> Path | None:
+    name = exports or os.environ.get("VQO_EXPORTS")
+    if name and not Path(name).is_dir():
+        raise InputError("the exports folder does not exist", name)
+    return Path(name) if name else None

@@ -1,0 +1,62 @@
+"""Hashes of everything that a row depends on."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+
+from vqo._bench import peers
+from vqo._bench.cases import KINDS, Case
+from vqo._bench.optimizers import OPTIMIZERS
+from vqo._catalogue import Catalogue
+
+_PACKAGE = Path(__file__).resolve().parent.parent
+# A change in the first group shows in a circuit's own hash; one in the second does not.
+BUILDING_CODE = ("_arith", "oqasm", "_catalogue.py")
+MEASURING_CODE = ("_bench", "_check", "_circuit", "_oqimp", "_operator.py")
+
+
+def digest(*parts: object) -> str:
+    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:32]
+
+
+def file_digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+@cache
+def code_digest(parts: tuple[str, ...]) -> str:
+    roots = [_PACKAGE / part for part in parts]
+    files = [f for root in roots for f in (root.rglob("*") if root.is_dir() else [root])]
+    return digest([file_digest(f) for f in sorted(files) if f.suffix in (".py", ".lark")])
+
+
+def operator_digest(case: Case, catalogue: Catalogue) -> str:
+    """The operator's file, with the programs and private modules that it may use."""
+    source = Path(case.program) if case.program else catalogue.sources[case.operator]
+    files = [source]
+    if source.suffix == ".py":
+        files += sorted(source.parent.glob("_*.py"))
+        if b"oqimp" in source.read_bytes():
+            files += sorted(source.parent.rglob("*.oqimp"))
+    return digest([file_digest(file) for file in files])
+
+
+@cache
+def installed_version(distribution: str) -> str | None:
+    try:
+        return metadata.version(distribution)
+    except metadata.PackageNotFoundError:
+        return None
+
+
+def versions(case: Case) -> dict[str, str | None]:
+    """The libraries that decide the case's row. None marks one that is not installed."""
+    names = ["numba", "numpy", *KINDS[case.kind].libraries, *OPTIMIZERS[case.optimizer or "none"]]
+    if case.source is None and case.toolchain in peers.TOOLCHAINS:
+        names += peers.distributions(case.toolchain)
+    return {name: installed_version(name) for name in sorted(names)}

@@ -1,0 +1,186 @@
+"""What a worker does with each kind of case.
+
+A case is first built, which is cheap and gives the hashes that identify it, then measured.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import asdict
+from pathlib import Path
+
+from vqo._bench import peers
+from vqo._bench.cases import Case
+from vqo._bench.fingerprint import file_digest
+from vqo._bench.optimizers import optimize
+from vqo._bench.store import OURS, Row
+from vqo._catalogue import Catalogue, Instance
+from vqo._operator import Setting
+
+Prepared = tuple[object, Callable[[], Row]]
+
+_PROOF_SHARE = 0.9  # of the case's time, so that a slow proof is "unknown" rather than killed
+
+
+def prepare(case: Case, catalogue: Catalogue) -> Prepared:
+    """Everything that the outcome depends on beyond the case itself, and how to measure it."""
+    return _BY_KIND[case.kind](case, catalogue)
+
+
+def instance_pair(
+    catalogue: Catalogue,
+    operator: str,
+    bits: int | None,
+    first: str,
+    second: str,
+    settings: Mapping[str, Setting],
+) -> tuple[Instance, Instance]:
+    """Two constructions, each without the settings that only the other takes."""
+    constructions = catalogue.find(operator).constructions
+    own = {c.name: {p.name for p in c.parameters} for c in constructions}
+
+    def instance(name: str, other: str) -> Instance:
+        foreign = own.get(other, set()) - own.get(name, set())
+        taken = {key: value for key, value in settings.items() if key not in foreign}
+        return catalogue.instance(operator, bits, name, taken)
+
+    return instance(first, second), instance(second, first)
+
+
+def _instance(case: Case, catalogue: Catalogue) -> Instance:
+    name = case.program or case.operator
+    return catalogue.instance(name, case.bits, case.construction, case.settings)
+
+
+def _circuit(case: Case, catalogue: Catalogue) -> Prepared:
+    origin: Row = {}
+    if case.path:
+        from vqo._circuit.read import read_circuit
+
+        circuit, ports = read_circuit(case.path), case.claimed_ports()
+        spec, error_bound = catalogue.claim(ports)
+        origin["source_sha256"] = file_digest(Path(case.path))
+    elif case.toolchain == OURS:
+        instance = _instance(case, catalogue)
+        circuit, ports = instance.circuit, instance.ports
+        spec, error_bound = instance.spec, instance.error_bound
+        origin["program"] = instance.flat.digest()
+    else:
+        spec, error_bound = catalogue.spec(case.operator, case.bits, case.settings), 0
+        circuit, ports = peers.build(
+            case.toolchain, case.operator, case.construction, case.bits, case.settings
+        )
+
+    def measure() -> Row:
+        from vqo._check.circuit_check import check_circuit
+        from vqo._circuit.counts import count
+
+        optimized = optimize(circuit, case.optimizer or "none")
+        counted = optimized.circuit
+        verdict = check_circuit(counted, ports, spec, case.cases, case.seed, error_bound, circuit)
+        if case.prove and verdict.evidence == "tested":
+            from vqo._check.prove import prove_circuit
+
+            seconds = case.limits.seconds * _PROOF_SHARE
+            proof = prove_circuit(counted, ports, spec, seconds, error_bound)
+            verdict = verdict if proof.verdict == "unknown" else proof
+        figures = {"total_t": count(counted).t}
+        return origin | {
+            "chosen": optimized.optimizer,
+            "circuit": counted.digest(),
+            "counts": asdict(count(counted)),
+            "figures": figures | ({"error_bound": error_bound} if error_bound else {}),
+            "evidence": verdict._as_row(),
+        }
+
+    return (circuit.digest(), ports.inputs, ports.outputs, error_bound, origin), measure
+
+
+def _of_program(measure: Callable[[Case, Instance], Row]) -> Callable[[Case, Catalogue], Prepared]:
+    def prepare_program(case: Case, catalogue: Catalogue) -> Prepared:
+        instance = _instance(case, catalogue)
+        program = instance.flat.digest()
+        return (program, instance.error_bound), lambda: {
+            "program": program,
+            **measure(case, instance),
+        }
+
+    return prepare_program
+
+
+def _of_gates(measure: Callable[[Case, Instance], Row]) -> Callable[[Case, Catalogue], Prepared]:
+    def prepare_gates(case: Case, catalogue: Catalogue) -> Prepared:
+        instance = _instance(case, catalogue)
+        content = instance.flat.digest(), instance.circuit.digest(), instance.error_bound
+        return content, lambda: measure(case, instance)
+
+    return prepare_gates
+
+
+def _test(case: Case, instance: Instance) -> Row:
+    from vqo._check.properties import check_program
+
+    verdict = check_program(
+        instance.flat, instance.spec, case.cases, case.seed, instance.error_bound
+    )
+    return {"evidence": verdict._as_row()}
+
+
+def _proof(case: Case, instance: Instance) -> Row:
+    from vqo._check.prove import prove_program
+
+    seconds = case.limits.seconds * _PROOF_SHARE
+    verdict = prove_program(instance.flat, instance.spec, seconds, instance.error_bound)
+    return {"evidence": verdict._as_row()}
+
+
+def _ddsim(case: Case, instance: Instance) -> Row:
+    from vqo._check.ddsim import cross_simulate
+
+    verdict = cross_simulate(
+        instance.circuit, instance.ports, instance.spec, case.cases, case.seed, instance.error_bound
+    )
+    return {"evidence": verdict._as_row()}
+
+
+def _accuracy(case: Case, instance: Instance) -> Row:
+    from vqo._check.accuracy import measure_accuracy
+
+    return {"figures": measure_accuracy(instance, case.cases, case.seed)}
+
+
+def _mutation(case: Case, instance: Instance) -> Row:
+    from vqo._check.mutation import mutation_study
+
+    faults = mutation_study(instance, case.cases, case.seed)
+    return {
+        "figures": {"faults": faults, "missed": sum(f["changed"] - f["caught"] for f in faults)}
+    }
+
+
+def _distance(case: Case, catalogue: Catalogue) -> Prepared:
+    from vqo._check.distance import largest_distance
+
+    assert case.against is not None
+    name = case.program or case.operator
+    pair = instance_pair(catalogue, name, case.bits, case.construction, case.against, case.settings)
+    return [instance.flat.digest() for instance in pair], lambda: {
+        "figures": asdict(largest_distance(*pair, case.cases, case.seed))
+    }
+
+
+def _formula(case: Case, catalogue: Catalogue) -> Prepared:
+    problem = case.toolchain, case.operator, case.construction, case.bits, case.settings
+    return None, lambda: {"figures": peers.formula_cost(*problem)}
+
+
+_BY_KIND: dict[str, Callable[[Case, Catalogue], Prepared]] = {
+    "circuit": _circuit,
+    "test": _of_program(_test),
+    "proof": _of_program(_proof),
+    "accuracy": _of_program(_accuracy),
+    "ddsim": _of_gates(_ddsim),
+    "mutation": _of_gates(_mutation),
+    "distance": _distance,
+    "formula": _formula,
+}

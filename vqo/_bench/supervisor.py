@@ -1,0 +1,146 @@
+"""Runs jobs in a worker process, and kills it when a job passes its time or memory limit."""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import os
+import queue
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from typing import IO, Any
+
+import psutil
+
+Job = dict[str, Any]
+Reply = dict[str, Any]
+
+_POLL_SECONDS = 0.05
+_START_SECONDS = 300
+_RESTART_BYTES = 900 << 20  # libraries keep what they allocate; a fresh process gives it back
+_BOOT = "import json, sys; sys.path[:] = json.loads(sys.argv[1]); import {0}; {0}.main()"
+_ONE_THREAD = ("VQO_THREADS", "RAYON_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS")
+
+
+class _StoppedError(Exception):
+    def __init__(self, status: str, reason: str) -> None:
+        self.outcome = {"status": status, "reason": reason}
+
+
+class Supervisor:
+    """One worker, started on demand and reused.
+
+    A plain subprocess, because multiprocessing re-imports the caller's script and cannot start
+    from a Dask worker.
+    """
+
+    def __init__(self, threads: int = 1) -> None:
+        self._threads = threads
+        self._process: subprocess.Popen[str] | None = None
+        self._lines: queue.SimpleQueue[str] = queue.SimpleQueue()
+
+    def run(self, job: Job) -> Reply:
+        limits = job["case"]["limits"]
+        try:
+            process = self._process if self._process and self._process.poll() is None else None
+            process = process or self._start()
+            assert process.stdin is not None
+            with contextlib.suppress(OSError, ValueError):  # a dead worker shows when we wait
+                print(json.dumps(job), file=process.stdin, flush=True)
+            reply: Reply = json.loads(self._wait(process, limits["seconds"], limits["megabytes"]))
+        except _StoppedError as stopped:
+            self.stop()
+            return {"outcome": stopped.outcome}
+        if _memory(process) > min(_RESTART_BYTES, limits["megabytes"] << 19):
+            self.stop()
+        return reply
+
+    def stop(self) -> None:
+        process, self._process = self._process, None
+        if process is None:
+            return
+        for member in _family(process):
+            with contextlib.suppress(psutil.Error):
+                member.kill()
+        process.wait()
+        with contextlib.suppress(OSError):
+            assert process.stdin is not None
+            process.stdin.close()
+
+    def _start(self) -> subprocess.Popen[str]:
+        environment = os.environ | dict.fromkeys(_ONE_THREAD, str(self._threads))
+        process = self._process = subprocess.Popen(
+            [sys.executable, "-c", _BOOT.format("vqo._bench.worker"), json.dumps(sys.path)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=None if os.environ.get("VQO_DEBUG") else subprocess.DEVNULL,
+            text=True,
+            env=environment | {"PYTHONHASHSEED": "0"},  # peers iterate over sets
+            start_new_session=True,  # Ctrl-C is for the parent, which then stops the workers
+        )
+        self._lines = queue.SimpleQueue()
+        threading.Thread(target=_forward, args=(process.stdout, self._lines), daemon=True).start()
+        self._wait(process, _START_SECONDS, None)
+        return process
+
+    def _wait(self, process: subprocess.Popen[str], seconds: float, megabytes: int | None) -> str:
+        deadline = time.monotonic() + seconds
+        while True:
+            with contextlib.suppress(queue.Empty):
+                if line := self._lines.get(timeout=_POLL_SECONDS):
+                    return line
+                raise _StoppedError("crashed", f"the worker ended with status {process.wait()}")
+            if time.monotonic() > deadline:
+                raise _StoppedError("timeout", f"past the limit of {seconds:g} s")
+            if megabytes is not None and _memory(process) > megabytes << 20:
+                raise _StoppedError("memory", f"past the limit of {megabytes} MB")
+
+
+def _forward(stream: IO[str], lines: queue.SimpleQueue[str]) -> None:
+    with stream:
+        for line in stream:
+            lines.put(line if line.endswith("\n") else "")
+    lines.put("")
+
+
+def _family(process: subprocess.Popen[str]) -> list[psutil.Process]:
+    try:
+        worker = psutil.Process(process.pid)
+        return [worker, *worker.children(recursive=True)]
+    except psutil.Error:
+        return []
+
+
+def _memory(process: subprocess.Popen[str]) -> int:
+    try:
+        return psutil.Process(process.pid).memory_info().rss
+    except psutil.Error:
+        return 0
+
+
+def run_locally(jobs: Sequence[Job], workers: int, threads: int) -> Iterator[tuple[int, Reply]]:
+    """Each job's index and reply, as they finish."""
+    supervisors = [Supervisor(threads) for _ in range(workers)]
+    idle: queue.SimpleQueue[Supervisor] = queue.SimpleQueue()
+    for supervisor in supervisors:
+        idle.put(supervisor)
+
+    def run(index: int) -> tuple[int, Reply]:
+        supervisor = idle.get()
+        try:
+            return index, supervisor.run(jobs[index])
+        finally:
+            idle.put(supervisor)
+
+    pool = ThreadPoolExecutor(workers)
+    try:
+        for future in as_completed([pool.submit(run, index) for index in range(len(jobs))]):
+            yield future.result()
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+        for supervisor in supervisors:
+            supervisor.stop()

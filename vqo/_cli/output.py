@@ -1,0 +1,60 @@
+"""Printing results, and the exit statuses."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict
+from typing import TYPE_CHECKING, NoReturn
+
+import typer
+
+if TYPE_CHECKING:
+    from vqo._check.verdict import Verdict
+
+WRONG, BAD_INPUT, UNDECIDED = 1, 2, 3
+
+
+def print_json(document: object) -> None:
+    print(json.dumps(document, indent=2, default=asdict))
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Aligned columns that never wrap or shorten, so that ids can be copied."""
+    body = list(rows)
+    lines = [[_printable(cell) for cell in row] for row in (header, *body)]
+    for column in range(len(header)):
+        width = max(len(line[column]) for line in lines)
+        numeric = bool(body) and all(isinstance(row[column], int | float) for row in body)
+        for line in lines:
+            line[column] = line[column].rjust(width) if numeric else line[column].ljust(width)
+    print("\n".join("  ".join(line).rstrip() for line in lines))
+
+
+def print_fields(fields: Mapping[str, object]) -> None:
+    width = max(map(len, fields), default=0)
+    for name, value in fields.items():
+        print(f"{name.replace('_', ' '):{width}}  {_printable(value)}")
+
+
+def _printable(value: object) -> str:
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(value))
+
+
+def assignments(values: Mapping[str, object]) -> str:
+    return ", ".join(f"{name} = {value}" for name, value in values.items())
+
+
+def exit_with_verdict(verdict: Verdict, as_json: bool) -> NoReturn:
+    if as_json:
+        print_json(asdict(verdict) | {"evidence": verdict.evidence})
+    elif verdict.verdict != "pass":
+        print(f"{verdict.verdict}: {verdict.reason}")
+        if verdict.seed is not None:
+            print(f"({verdict.method}, seed {verdict.seed})")
+    else:
+        sample = f"tested on {verdict.cases} cases, seed {verdict.seed}"
+        print(f"pass: {'proved for all inputs' if verdict.proved else sample} ({verdict.method})")
+        if verdict.reason:
+            print(verdict.reason)
+    raise typer.Exit({"pass": 0, "fail": WRONG, "unknown": UNDECIDED}[verdict.verdict])
