@@ -6,22 +6,23 @@ import hashlib
 import importlib.util
 import sys
 import traceback
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from pathlib import Path
+from typing import Any
 
 from vqo._circuit.gates import Circuit
 from vqo._circuit.ports import Ports
 from vqo._errors import InputError, unknown_name
 from vqo._files import PathLike, bundled
 from vqo._operator import Construction, Operator, Parameter, Setting, Spec
+from vqo._oqimp.limits import MAX_BITS
 from vqo.oqasm import Oracle
 from vqo.oqasm._lowering import lower
 from vqo.oqasm._steps import FlatOracle
 from vqo.oqasm._typecheck import flatten
-
-MAX_BITS = 4096
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,12 +81,18 @@ class Catalogue:
         self.folders = [bundled("operators"), *map(Path, folders)]
         self.operators: dict[str, Operator] = {}
         self.sources: dict[str, Path] = {}
+        self._programs: dict[str, Operator] = {}  # found by path, so not listed
         for folder in dict.fromkeys(folder.resolve() for folder in self.folders):
             if not folder.is_dir():
                 raise InputError("the operators folder does not exist", folder)
+            is_bundled = folder == self.folders[0].resolve()
             for path in sorted(folder.glob("[!_.]*.py")):
-                for operator in _load_python(path, path.read_bytes()):
-                    self._add(operator, path)
+                for operator in _load_python(path):
+                    self._add(operator if is_bundled else _guarded(operator, path), path)
+            for path in [] if is_bundled else sorted(folder.glob("[!_.]*.oqimp")):
+                # A Python file beside it may already offer the program, with its own reference.
+                if self.sources.get(path.stem, Path()).parent != folder:
+                    self._add(_load_oqimp(path, path.stem), path)
 
     def _add(self, operator: Operator, path: Path) -> None:
         if operator.name in self.operators:
@@ -95,6 +102,12 @@ class Catalogue:
         self.sources[operator.name] = path
 
     def find(self, name: str) -> Operator:
+        """`name` may also be the path of an `.oqimp` file."""
+        if name.endswith(".oqimp") and name not in self.operators:
+            if name not in self._programs:
+                self._programs[name] = _load_oqimp(Path(name), name)
+                self.sources[name] = Path(name).resolve()
+            return self._programs[name]
         if name not in self.operators:
             raise InputError(unknown_name("operator", name, self.operators))
         return self.operators[name]
@@ -198,20 +211,31 @@ def _cheapest(operator: Operator, bits: int, settings: Mapping[str, Setting]) ->
     return instances[min(costs)[-1]]
 
 
+def _load_oqimp(path: Path, name: str) -> Operator:
+    from vqo._oqimp.parser import load  # imports lark, which listing does not need
+    from vqo._oqimp.program import Program
+
+    return Program(load(path)).operator(name)
+
+
+def _load_python(path: Path) -> tuple[Operator, ...]:
+    try:
+        source = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"cannot read the file: {error.strerror}", path) from None
+    return _run_python(path, source)
+
+
 @lru_cache(maxsize=256)
-def _load_python(path: Path, source: bytes) -> tuple[Operator, ...]:
+def _run_python(path: Path, source: bytes) -> tuple[Operator, ...]:
     """Every Operator that the file binds to a name, alone or in a list."""
     name = f"vqo_operators_{path.stem}_{hashlib.sha256(bytes(path)).hexdigest()[:8]}"
     module_spec = importlib.util.spec_from_file_location(name, path)
     assert module_spec is not None
     module = sys.modules[name] = importlib.util.module_from_spec(module_spec)
-    try:
+    with _blaming(path):
         # Not the loader: its bytecode cache can miss an edit made within the same second.
         exec(compile(source, str(path), "exec"), module.__dict__)
-    except Exception as error:
-        frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename == str(path)]
-        line = frames[-1].lineno if frames else getattr(error, "lineno", None)
-        raise InputError(f"{type(error).__name__}: {error}", path, line) from error
     found = {
         id(item): item
         for value in vars(module).values()
@@ -219,3 +243,68 @@ def _load_python(path: Path, source: bytes) -> tuple[Operator, ...]:
         if isinstance(item, Operator)
     }
     return tuple(found.values())
+
+
+@contextmanager
+def _blaming(path: Path) -> Iterator[None]:
+    """Report an exception from an operator file as bad input, at its last line in that file."""
+    try:
+        yield
+    except (Exception, SystemExit) as error:
+        if isinstance(error, MemoryError) or (isinstance(error, InputError) and error.file):
+            raise
+        frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename == str(path)]
+        line = frames[-1].lineno if frames else getattr(error, "lineno", None)
+        cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+        raise InputError(cause, path, line) from error
+
+
+def _guarded(operator: Operator, path: Path) -> Operator:
+    """A user's operator, in which every function reports its faults as bad input."""
+
+    def guard(function: Any, finish: Callable[[Any], Any] = lambda result: result) -> Any:
+        def guarded(*arguments: Any, **keywords: Any) -> Any:
+            with _blaming(path):
+                result = function(*arguments, **keywords)
+                try:
+                    return finish(result)
+                except InputError as error:
+                    line = getattr(getattr(function, "__code__", None), "co_firstlineno", None)
+                    raise InputError(f"{operator.name}: {error.cause}", path, line) from None
+
+        return function and guarded
+
+    def guard_parameters(parameters: Sequence[Parameter]) -> list[Parameter]:
+        return [replace(p, default=guard(p.default), parse=guard(p.parse)) for p in parameters]
+
+    def guard_spec(spec: Any) -> Spec:
+        outputs = _returned(Spec, "spec", spec).outputs
+
+        def complete(result: Any) -> Any:
+            if missing := outputs.keys() - _returned(Mapping, "reference", result).keys():
+                raise InputError(f"reference returns no {', '.join(sorted(missing))}")
+            for port in outputs:
+                if result[port] is None or isinstance(result[port], str | float | list | tuple):
+                    raise InputError(f"reference returns {result[port]!r} for {port}, not an int")
+            return result
+
+        return replace(spec, reference=guard(spec.reference, complete))
+
+    with _blaming(path):
+        constructions = [
+            replace(
+                construction,
+                build=guard(construction.build, lambda built: _returned(Oracle, "build", built)),
+                parameters=guard_parameters(construction.parameters),
+                error_bound=guard(construction.error_bound),
+            )
+            for construction in operator.constructions
+        ]
+        spec, parameters = guard(operator.spec, guard_spec), guard_parameters(operator.parameters)
+    return replace(operator, spec=spec, constructions=constructions, parameters=parameters)
+
+
+def _returned(wanted: type, function: str, result: Any) -> Any:
+    if not isinstance(result, wanted):
+        raise InputError(f"{function} must return {wanted.__name__}, not {type(result).__name__}")
+    return result

@@ -1,0 +1,157 @@
+"""From the residual to OQASM: gives wires their qubits, and picks each operation's circuit."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from contextlib import ExitStack
+
+from vqo._arith.logic import controlled
+from vqo._arith.scratch import Scratch
+from vqo._arith.styles import STYLES
+from vqo._oqimp.residual import Bits, Kind, Operation, Residual, known, negated
+from vqo.oqasm import Oracle, Program, Qubit, Register, X, inverse, seq, within
+
+_PRODUCTS = (Kind.MULTIPLY, Kind.FIXED_MULTIPLY, Kind.FIXED_DIVIDE, Kind.DIVMOD)
+
+
+def estimated_gates(residual: Residual, arithmetic: str) -> int:
+    """The order of magnitude, found without building anything."""
+    total = 0
+    for operation in residual.operations:
+        width = max(map(len, (operation.targets, *operation.operands)))
+        if operation.kind in (Kind.CLAIM, Kind.XOR, Kind.EQUAL):
+            total += width * len(operation.operands) ** 3
+            continue
+        adder = 4 * width * width if arithmetic == "qft" else 20 * width
+        total += adder * width if operation.kind in _PRODUCTS else adder
+    return total
+
+
+def generate(residual: Residual, arithmetic: str) -> Oracle:
+    generator = _Generator(arithmetic)
+    inputs = {name: generator.claim(wires) for name, wires in residual.inputs.items()}
+    parts = [generator.operation(operation) for operation in residual.operations]
+    outputs = {name: generator.register(wires) for name, wires in residual.outputs.items()}
+    return Oracle(seq(parts), inputs, outputs)
+
+
+class _Generator:
+    def __init__(self, arithmetic: str) -> None:
+        self.style, self.in_fourier_basis = STYLES[arithmetic], arithmetic == "qft"
+        self.scratch = Scratch("q")
+        self.qubit_of: dict[int, Qubit] = {}
+
+    def claim(self, wires: Bits) -> Register:
+        register = self.scratch.take(len(wires))
+        self.qubit_of.update(zip(wires, register, strict=True))
+        return register
+
+    def register(self, wires: Bits) -> Register:
+        return Register.of(map(self.qubit_of.__getitem__, wires))
+
+    def operation(self, operation: Operation) -> Program:
+        if operation.kind is Kind.CLAIM:
+            if operation.backwards:
+                self.scratch.give_back(Register.of(map(self.qubit_of.pop, operation.targets)))
+            else:
+                self.claim(operation.targets)
+            return seq()
+        if operation.kind is Kind.XOR:
+            return self.xor(operation)
+        setup: list[Program] = []
+        with ExitStack() as borrowed:
+            load = _Load(self, setup, borrowed)
+            controls = load((operation.control,)) if operation.control > 1 else Register.of([])
+            action = self.arithmetic(operation, controls, load)
+        return within(seq(setup), inverse(action) if operation.backwards else action)
+
+    def xor(self, operation: Operation) -> Program:
+        control, parts = operation.control, []
+        for target, *bits in zip(operation.targets, *operation.operands, strict=True):
+            if any(bit ^ 1 in (control, *bits) and bit != 1 for bit in bits):
+                continue  # a bit and its negation are never both 1
+            flip: Program = X(self.qubit_of[target])
+            for bit in dict.fromkeys(bits):
+                if bit not in (1, control):
+                    flip = self.under(bit, flip)
+            parts.append(flip)
+        return seq(parts) if control == 1 else self.under(control, seq(parts))
+
+    def under(self, bit: int, body: Program) -> Program:
+        qubit = self.qubit_of[bit & ~1]
+        return within(X(qubit), controlled([qubit], body)) if bit & 1 else controlled([qubit], body)
+
+    def arithmetic(self, operation: Operation, controls: Register, load: _Load) -> Program:
+        style, scratch, kind, fresh = self.style, self.scratch, operation.kind, operation.fresh
+        z, a, c = self.register(operation.targets), operation.operands[0], operation.constant
+        if kind is Kind.ADD:
+            return self.add(a, z, controls, load)
+        if kind is Kind.DIVMOD:
+            x, q = z[: len(a)], z[len(a) :]
+            if divisor := known(a):
+                return style.divmod_const(x, divisor, q, scratch)
+            return style.divmod(x, load(a), q, scratch)
+        if c is not None:
+            if kind is Kind.FIXED_DIVIDE:
+                return style.fixed_divide_const(load(a), c, z, scratch)
+            if kind is Kind.FIXED_MULTIPLY:
+                half = 1 << 2 * len(a) - 2
+                return style.fixed_multiply_const((c ^ half) - half, load(a), z, scratch, fresh)
+            return style.multiply_const(c, load(_trimmed(a)), z, scratch, fresh=fresh)
+        b = operation.operands[1]
+        if kind is Kind.FIXED_MULTIPLY:
+            return style.fixed_multiply(load(a), load(b), z, scratch, fresh)
+        if kind is Kind.MULTIPLY:
+            return style.multiply(load(_trimmed(a)), load(_trimmed(b)), z, scratch, fresh=fresh)
+        if kind is Kind.LESS and known(a) is not None:
+            a, b = negated(b), negated(a)
+        if (bound := known(b)) is not None:
+            compare_const = style.less_const if kind is Kind.LESS else style.equal_const
+            return compare_const(load(a), bound, z[0], scratch)
+        compare = style.less if kind is Kind.LESS else style.equal
+        return compare(load(a), load(b), z[0], scratch)
+
+    def add(self, bits: Bits, target: Register, controls: Register, load: _Load) -> Program:
+        style, scratch = self.style, self.scratch
+        if (amount := known(bits)) is not None:
+            if controls:
+                return style.add_weighted([(controls[0], amount)], target, scratch)
+            return style.add_const(amount, target, scratch)
+        if not self.in_fourier_basis:
+            return controlled(controls, style.add(load(_trimmed(bits)), target, scratch))
+        # Rotations take any weight, so a repeated sign bit needs no copies.
+        weights: dict[int, int] = defaultdict(int)
+        for i, bit in enumerate(bits):
+            if bit:
+                weights[bit] += 1 << i
+        terms = list(zip(load(tuple(weights)), weights.values(), strict=True))
+        return controlled(controls, style.add_weighted(terms, target, scratch))
+
+
+class _Load:
+    """Puts bits on distinct qubits. A constant, or a wire that is in use, goes on scratch."""
+
+    def __init__(self, generator: _Generator, setup: list[Program], borrowed: ExitStack) -> None:
+        self._generator, self._setup, self._borrowed = generator, setup, borrowed
+        self._in_use: dict[int, int] = {}  # wire -> the bit that its qubit now shows
+
+    def __call__(self, bits: Bits) -> Register:
+        qubit_of, qubits = self._generator.qubit_of, []
+        for bit in bits:
+            wire = bit & ~1
+            if wire and wire not in self._in_use:
+                self._in_use[wire], qubit, shows = bit, qubit_of[wire], wire
+            else:
+                (qubit,) = self._borrowed.enter_context(self._generator.scratch.borrow(1))
+                shows = self._in_use.get(wire, 0)
+                if wire:
+                    self._setup.append(controlled([qubit_of[wire]], X(qubit)))
+            if shows != bit:
+                self._setup.append(X(qubit))
+            qubits.append(qubit)
+        return Register.of(qubits)
+
+
+def _trimmed(bits: Bits) -> Bits:
+    """Without the known zeros on top."""
+    return bits[: max(i for i, bit in enumerate(bits) if bit) + 1]

@@ -1,0 +1,115 @@
+"""The partial evaluator's exact arithmetic on C values, and its budget of work."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+from vqo._oqimp import library
+from vqo._oqimp.limits import MAX_CONSTANT_BITS, MAX_WORK
+from vqo._oqimp.residual import Bits, constant_bits
+from vqo._oqimp.syntax import FIXEDP, NAT, Binary, Constant, Position
+
+_METHODS: dict[str, Callable[[Any, Any], Any]] = dict(
+    zip(
+        ["+", "-", "*", "%", "&", "|", "^", "<<", ">>", "==", "!=", "<", "<=", ">", ">="],
+        operator.attrgetter(
+            *("add", "sub", "mul", "mod", "and_", "or_", "xor", "lshift", "rshift"),
+            *("eq", "ne", "lt", "le", "gt", "ge"),
+        )(operator),
+        strict=True,
+    )
+)
+
+
+class Budget:
+    """Counts work, and blames the statement in hand when there has been too much."""
+
+    def __init__(self, at: Position) -> None:
+        self.at = at
+        self._left = MAX_WORK
+
+    def charge(self, work: int) -> None:
+        self._left -= work
+        if self._left < 0:
+            self.at.fail(f"unrolling the program takes more than the limit of {MAX_WORK:,} steps")
+
+    def binary(self, node: Binary, left: Constant, right: Constant) -> Constant:
+        sign = node.operator
+        self.charge(_work(left) + _work(right))
+        if sign in ("/", "%"):
+            require_divisor(node.right.at, right)
+        if sign in ("<<", ">>"):
+            require_distance(node.right.at, right)
+        if sign == "<<":
+            _require_size(node.at, int(right))
+        if sign == "/":
+            result = left // right if node.sort.kind == NAT else Fraction(left, right)
+        else:
+            result = _METHODS[sign](left, right)
+        _require_size(node.at, _size(result))
+        return result
+
+    def call(self, at: Position, name: str, arguments: list[Constant], bits: int) -> Constant:
+        self.charge(sum(map(_work, arguments)))
+        if name == "even":
+            return arguments[0] % 2 == 0
+        if name == "pow":
+            base, exponent = arguments
+            _require_size(at, max(_size(base) - 1, 1) * int(exponent) // 2)
+            result: Constant = base ** int(exponent)
+        else:
+            if name in library.REAL_FUNCTIONS:
+                self.charge(((bits + library.EXTRA_PLACES) // 32) ** 2)
+            try:
+                result = library.call(name, tuple(arguments), bits)
+            except ValueError as error:
+                at.fail(str(error))
+        self.charge(_work(result))
+        _require_size(at, _size(result))
+        return result
+
+
+def require_divisor(at: Position, divisor: Constant) -> None:
+    if divisor == 0:
+        at.fail("division by zero")
+
+
+def require_distance(at: Position, distance: Constant) -> None:
+    if distance < 0:
+        at.fail(f"cannot shift by {shown(distance)} places")
+
+
+def raw_fixed(value: Constant, width: int) -> int:
+    """The nearest k for k / 2^(width − 1); a tie goes to the even one."""
+    whole, rest = divmod(value.numerator << width - 1, value.denominator)
+    return whole + (2 * rest + whole % 2 > value.denominator)
+
+
+def to_bits(at: Position, value: Constant, kind: str, width: int) -> Bits:
+    raw, least = (raw_fixed(value, width), -1 << width - 1) if kind == FIXEDP else (int(value), 0)
+    if not least <= raw < least + (1 << width):
+        limits = "from -1 to just below 1" if kind == FIXEDP else f"from 0 to 2^{width} - 1"
+        at.fail(f"{shown(value)} does not fit a {kind} of {width} bits, which goes {limits}")
+    return constant_bits(raw, width)
+
+
+def shown(value: Constant) -> str:
+    if abs(value) >= 10**30:
+        return f"a number of {int(value).bit_length()} bits"
+    return str(int(value)) if value.denominator == 1 else repr(float(value))
+
+
+def _size(value: Constant) -> int:
+    return max(value.numerator.bit_length(), value.denominator.bit_length())
+
+
+def _work(value: Constant) -> int:
+    return (_size(value) >> 10) ** 2 + 2 * isinstance(value, Fraction)
+
+
+def _require_size(at: Position, size: int) -> None:
+    if size > MAX_CONSTANT_BITS:
+        at.fail(f"this C value is larger than the limit of {MAX_CONSTANT_BITS:,} bits")

@@ -1,0 +1,240 @@
+"""Partial evaluation of expressions. A C one gives a number; a Q one gives bits and operations."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from typing import Any, NamedTuple
+
+from vqo._oqimp import library, operations
+from vqo._oqimp import syntax as s
+from vqo._oqimp.constants import (
+    Budget,
+    raw_fixed,
+    require_distance,
+    require_divisor,
+    shown,
+    to_bits,
+)
+from vqo._oqimp.history import Place
+from vqo._oqimp.limits import MAX_WIDTH
+from vqo._oqimp.residual import Bits, Builder, negated
+from vqo._oqimp.syntax import BOOL, FIXEDP, NAT
+
+
+class Quantum(NamedTuple):
+    """A Q value of `width` bits, or an array of such, end to end."""
+
+    bits: Bits
+    width: int
+
+    def elements(self) -> list[Bits]:
+        return [self.bits[i : i + self.width] for i in range(0, len(self.bits), self.width)]
+
+
+class Expressions(ABC):
+    def __init__(self, bits: int, at: s.Position) -> None:
+        self.bits = bits
+        self.budget = Budget(at)
+        self.out = Builder(self.budget.charge)
+        # A Place for each Q variable; a number or a list of numbers for each C one.
+        self.store: dict[s.Declare, Any] = {}
+        self.reads: list[Place] = []
+
+    @abstractmethod
+    def call(self, node: s.Call, function: s.Function) -> Any: ...
+
+    def bounded(self, node: s.Expression, what: str, least: int, most: int) -> int:
+        number: int = self.constant(node)
+        if not least <= number <= most:
+            node.at.fail(f"{what} {shown(number)} is out of range: it must be {least} to {most}")
+        return number
+
+    def width(self, kind: str, width: s.Expression | None) -> int:
+        if kind == BOOL:
+            return 1
+        return self.bounded(width, "the width", 1, MAX_WIDTH) if width else self.bits
+
+    def fit(self, at: s.Position, value: Any, kind: str, width: int) -> Bits:
+        """The bits of a value, or of all its elements, that must have this width."""
+        if isinstance(value, Quantum):
+            if value.width != width:
+                at.fail(f"this has {value.width} bits where {width} are needed; cast it")
+            return value.bits
+        items = value if isinstance(value, list) else [value]
+        self.budget.charge(len(items) * (1 + width // 16))
+        return tuple(bit for item in items for bit in to_bits(at, item, kind, width))
+
+    def alike(self, nodes: list[s.Expression], values: list[Any], kind: str) -> list[Bits]:
+        widths = [value.width for value in values if isinstance(value, Quantum)]
+        width = widths[0] if widths else self.width(kind, None)
+        return [self.fit(n.at, value, kind, width) for n, value in zip(nodes, values, strict=True)]
+
+    def value(self, node: s.Expression) -> Any:
+        return self.quantum(node) if node.sort.quantum else self.constant(node)
+
+    def constant(self, node: s.Expression) -> Any:
+        self.budget.charge(1)
+        match node:
+            case s.Name() if node.declaration:
+                return self.store[node.declaration]
+            case s.Name():
+                return self.bits if node.name == "bits" else library.pi(self.bits)
+            case s.Literal():
+                return node.value
+            case s.Binary():
+                left = self.constant(node.left)
+                if node.operator in ("&&", "||"):
+                    decided = bool(left) == (node.operator == "||")
+                    return left if decided else self.constant(node.right)
+                return self.budget.binary(node, left, self.constant(node.right))
+            case s.Index():
+                items = self.constant(node.base)
+                return items[self.bounded(node.index, "the index", 0, len(items) - 1)]
+            case s.Unary():
+                operand = self.constant(node.operand)
+                return not operand if node.operator == "!" else -operand
+            case s.Choice():
+                return self.constant(node.then if self.constant(node.condition) else node.otherwise)
+            case s.Cast():
+                return _converted(self.constant(node.operand), node.kind)
+            case s.Array():
+                return [self.constant(item) for item in node.items]
+        assert isinstance(node, s.Call)
+        if node.function:
+            return self.call(node, node.function)
+        arguments = [self.constant(argument) for argument in node.arguments]
+        _require_exponent(node, arguments[-1])
+        return self.budget.call(node.at, node.name, arguments, self.bits)
+
+    def place(self, node: s.Expression) -> Place:
+        if isinstance(node, s.Index | s.Slice):
+            base = self.place(node.base)
+            return base.part(*self.span(node, base.stop - base.start, base.width))
+        place: Place = self.store[s.variable_of(node)]
+        return place
+
+    def span(self, node: s.Index | s.Slice, size: int, width: int) -> tuple[int, int]:
+        """Where the selected bits start among `size`, and how many they are."""
+        if isinstance(node, s.Slice):
+            start = self.bounded(node.start, "the start", 0, size - 1)
+            return start, self.bounded(node.stop, "the end", start + 1, size) - start
+        step = width if node.base.sort.array else 1
+        return step * self.bounded(node.index, "the index", 0, size // step - 1), step
+
+    def quantum(self, node: s.Expression) -> Quantum:
+        result = self._quantum(node)
+        self.budget.charge(2 + len(result.bits) // 16)
+        return result
+
+    def _quantum(self, node: s.Expression) -> Quantum:
+        if s.is_place(node):
+            self.reads.append(place := self.place(node))
+            return Quantum(place.bits, place.width)
+        if isinstance(node, s.Array):
+            items = self.alike(node.items, [self.value(i) for i in node.items], node.sort.kind)
+            return Quantum(tuple(bit for item in items for bit in item), len(items[0]))
+        if isinstance(node, s.Call) and node.function:
+            result: Quantum = self.call(node, node.function)
+            return result
+        bits = self.scalar(node)
+        return Quantum(bits, len(bits))
+
+    def scalar(self, node: s.Expression) -> Bits:
+        out, kind = self.out, node.sort.kind
+        match node:
+            case s.Index() if node.index.sort.quantum:
+                table = self.value(node.base)
+                if not isinstance(table, Quantum):
+                    width = self.width(kind, None)
+                    table = Quantum(self.fit(node.base.at, table, kind, width), width)
+                return operations.look_up(out, table.elements(), self.quantum(node.index).bits)
+            case s.Index() | s.Slice():
+                base = self.quantum(node.base)
+                start, width = self.span(node, len(base.bits), base.width)
+                return base.bits[start : start + width]
+            case s.Unary():
+                bits = self.quantum(node.operand).bits
+                if node.operator == "-":
+                    return operations.add(out, (0,) * len(bits), bits, subtract=True)
+                return negated(bits)
+            case s.Binary():
+                return self.binary(node, self.value(node.left), self.value(node.right))
+            case s.Choice():
+                (condition,) = self.fit(node.at, self.value(node.condition), BOOL, 1)
+                options = [node.then, node.otherwise]
+                values = [self.value(option) for option in options]
+                return operations.choice(out, condition, *self.alike(options, values, kind))
+            case s.Cast():
+                return self.cast(node)
+        assert isinstance(node, s.Call)
+        base = self.quantum(node.arguments[0])
+        if node.name == "even":
+            return negated(base.bits[:1])
+        exponent = self.constant(node.arguments[1])
+        _require_exponent(node, exponent)
+        if exponent == 0:
+            return self.fit(node.at, 1, kind, base.width)
+        self.budget.charge(exponent.bit_length() * (1 + base.width // 8))
+        return operations.power(out, base.bits, exponent, kind == FIXEDP)
+
+    def cast(self, node: s.Cast) -> Bits:
+        operand, width = self.value(node.operand), self.width(node.kind, node.width)
+        if not isinstance(operand, Quantum):
+            return self.fit(node.operand.at, _converted(operand, node.kind), node.kind, width)
+        kinds, padding = {node.kind, node.operand.sort.kind}, (0,) * width
+        if kinds == {NAT, FIXEDP} and operand.width != width:
+            node.at.fail(
+                f"a cast between nat and fixedp keeps the bits, so it cannot also change "
+                f"the width from {operand.width} to {width}"
+            )
+        if kinds == {FIXEDP}:
+            return (padding + operand.bits)[-width:]
+        return (operand.bits + padding)[:width]
+
+    def binary(self, node: s.Binary, left: Any, right: Any) -> Bits:
+        out, sign = self.out, node.operator
+        kind = (node.left if node.left.sort.quantum else node.right).sort.kind
+        fixed = kind == FIXEDP
+        if sign in s.SHIFTS:
+            require_distance(node.right.at, right)
+            distance = right if sign[0] == "<" else -right
+            if len(sign) == 3:
+                return operations.rotate(left.bits, distance)
+            return operations.shift(left.bits, distance, fixed)
+        if sign in ("/", "%") and not isinstance(right, Quantum):
+            require_divisor(node.right.at, right)
+        if fixed and sign == "/":
+            if right < 0:
+                node.right.at.fail("a Q fixedp cannot be divided by a negative number")
+            return operations.fixed_divide(out, left.bits, right)
+        if fixed and sign == "*":
+            for x, factor in ((left, right), (right, left)):
+                if not isinstance(factor, Quantum):
+                    return operations.scale(out, x.bits, raw_fixed(factor, x.width), fixed)
+        a, b = self.alike([node.left, node.right], [left, right], kind)
+        self.budget.charge((len(a) // 128) ** 2)
+        if sign in s.COMPARISONS:
+            if sign in ("==", "!="):
+                result = operations.equal(out, a, b)
+            else:
+                result = operations.less(out, *((a, b) if sign in ("<", ">=") else (b, a)), fixed)
+            return negated(result) if sign in ("!=", ">=", "<=") else result
+        if sign in ("+", "-"):
+            return operations.add(out, a, b, subtract=sign == "-")
+        if sign == "*":
+            return operations.multiply(out, a, b, fixed)
+        if sign in ("/", "%"):
+            return operations.divide(out, a, b)[sign == "%"]
+        return _BITWISE[sign[0]](out, a, b)
+
+
+_BITWISE = {"^": operations.xor, "&": operations.conjunction, "|": operations.disjunction}
+
+
+def _converted(value: s.Constant, kind: str) -> s.Constant:
+    return value.numerator // value.denominator if kind == NAT else value
+
+
+def _require_exponent(node: s.Call, exponent: s.Constant) -> None:
+    if node.name == "pow" and exponent < 0:
+        node.arguments[1].at.fail("the exponent cannot be negative")

@@ -1,0 +1,293 @@
+"""The source semantics. It runs programs that `evaluator` has accepted, so it checks nothing."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from vqo._oqimp import library, words
+from vqo._oqimp import syntax as s
+from vqo._oqimp.signature import Arguments, port_names, result_name
+from vqo._oqimp.syntax import BOOL, NAT
+from vqo._oqimp.tape import element
+from vqo._oqimp.words import Word
+
+
+def interpret(
+    module: s.Module, bits: int, arguments: Arguments, inputs: Mapping[str, Any]
+) -> dict[str, Any]:
+    """Every output port's bits, from main's C `arguments` and every input port's bits."""
+    machine, main = _Interpreter(bits), module.main
+    ports: dict[str, _Field] = {}
+    for variable in (*module.globals, *main.parameters):
+        if variable.type.mode == "C":
+            given = variable in main.parameters
+            machine.declare(variable, arguments[variable.name] if given else None)
+            continue
+        machine.declare(variable, None)
+        stored = machine.store[variable]
+        names = port_names(variable.name, len(stored) if isinstance(stored, list) else None)
+        for name, field in zip(names, _listed(stored), strict=True):
+            ports[name], field.cell.raw = field, inputs[name]
+    result = machine.run_body(main, module.globals)
+    if main.type is None:
+        return {name: field.read().raw for name, field in ports.items()}
+    names = port_names(result_name(module), len(result) if isinstance(result, list) else None)
+    results = {name: word.raw for name, word in zip(names, _listed(result), strict=True)}
+    return {**{name: inputs[name] for name in ports}, **results}
+
+
+def _listed(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]
+
+
+@dataclass(eq=False)
+class _Cell:
+    width: int
+    raw: Any
+
+
+class _Field(NamedTuple):
+    """Adjacent bits of a cell."""
+
+    cell: _Cell
+    kind: str
+    start: int
+    width: int
+
+    def read(self) -> Word:
+        word = Word(self.kind, self.width, self.cell.raw)
+        return word if self.width == self.cell.width else word.holding(word.raw >> self.start)
+
+    def write(self, raw: Any) -> None:
+        if self.width < self.cell.width:
+            raw = self.cell.raw & ~((1 << self.width) - 1 << self.start) | raw << self.start
+        self.cell.raw = raw
+
+    def overlaps(self, other: _Field) -> bool:
+        return self.cell is other.cell and -other.width < other.start - self.start < self.width
+
+
+_Change = list[tuple[_Field, Any]]  # what one statement wrote to, and the values before
+
+
+class _Interpreter:
+    def __init__(self, bits: int) -> None:
+        self.bits = bits
+        # Without recursion, a declaration has one live variable at most.
+        self.store: dict[s.Declare, Any] = {}
+        self.history: list[_Change] = []
+        self.guard: Any = None  # whether the enclosing Q conditions hold; None outside any
+
+    def width(self, kind: str, width: s.Expression | None) -> int:
+        return 1 if kind == BOOL else self.value(width) if width else self.bits
+
+    def converted(self, value: Any, to: s.Type) -> Any:
+        if value is None:
+            value = [0] * self.value(to.length) if to.length else 0
+        if to.mode == "C":
+            return list(value) if to.length else value
+        width = self.width(to.kind, to.width)
+        items = [words.as_word(item, to.kind, width) for item in _listed(value)]
+        return items if to.length else items[0]
+
+    def declare(self, node: s.Declare, value: Any) -> None:
+        if value is None and node.value:
+            value = self.value(node.value)
+        value = self.converted(value, node.type)
+        if node.type.mode == "Q":
+            fields = [_Field(_Cell(w.width, w.raw), w.kind, 0, w.width) for w in _listed(value)]
+            value = fields if node.type.length else fields[0]
+        self.store[node] = value
+
+    def execute(self, node: s.Node) -> None:
+        match node:
+            case s.Declare():
+                self.declare(node, None)
+                if node.type.mode == "Q" and node.value:
+                    self.history.append([(field, 0) for field in _listed(self.store[node])])
+            case s.Assign() if node.target.sort.quantum:
+                self.write(self.place(node.target), self.value(node.value))
+            case s.Assign(target=s.Index() as target):
+                self.value(target.base)[self.value(target.index)] = self.value(node.value)
+            case s.Assign():
+                value = self.value(node.value)
+                copy = list(value) if node.target.sort.array else value
+                self.store[s.variable_of(node.target)] = copy
+            case s.Inv():
+                self.invert(_listed(self.place(node.target))[0])
+            case s.Run():
+                self.run(node.call)
+            case s.If() if node.condition.sort.quantum:
+                outer, holds = self.guard, self.value(node.condition).raw
+                with self.as_one_change():
+                    for branch, taken in ((node.then, holds), (node.otherwise, holds ^ 1)):
+                        self.guard = taken if outer is None else outer & taken
+                        self.execute(branch)
+                self.guard = outer
+            case s.If():
+                self.execute(node.then if self.value(node.condition) else node.otherwise)
+            case s.For():
+                if node.start:
+                    self.execute(node.start)
+                while self.value(node.condition):
+                    self.execute(node.body)
+                    if node.step:
+                        self.execute(node.step)
+            case s.Block():
+                for statement in node.statements:
+                    self.execute(statement)
+
+    def write(self, place: Any, value: Any) -> None:
+        change = [(field, field.read().raw) for field in _listed(place)]
+        for (field, old), item in zip(change, _listed(value), strict=True):
+            new = words.as_word(item, field.kind, field.width).raw
+            field.write(new if self.guard is None else words.select(self.guard, new, old))
+        self.history.append(change)
+
+    def invert(self, target: _Field) -> None:
+        for index in reversed(range(len(self.history))):
+            if any(field.overlaps(target) for field, _ in self.history[index]):
+                _revert(self.history.pop(index))
+                return
+
+    @contextmanager
+    def as_one_change(self) -> Iterator[None]:
+        outer, self.history = self.history, []
+        yield
+        outer.append([entry for change in self.history for entry in change])
+        self.history = outer
+
+    def run(self, node: s.Call) -> None:
+        if node.function is None:
+            first, second = (_listed(self.place(argument)) for argument in node.arguments)
+            self.write(first + second, [field.read() for field in second + first])
+            return
+        pairs = list(zip(node.function.parameters, node.arguments, strict=True))
+        given = [self.place(a) if p.type.mode == "Q" else self.value(a) for p, a in pairs]
+        for (parameter, _), value in zip(pairs, given, strict=True):
+            if parameter.type.mode == "Q":
+                self.store[parameter] = value
+            else:
+                self.declare(parameter, value)
+        with self.as_one_change():
+            self.execute(node.function.body)
+
+    def run_body(self, function: s.Function, reverted: Any) -> Any:
+        """A function with a result leaves the `reverted` Q variables as it found them."""
+        if function.type is None or function.result is None:
+            return self.execute(function.body)
+        fields = [f for v in reverted if v.type.mode == "Q" for f in _listed(self.store[v])]
+        before = [(field, field.read().raw) for field in fields]
+        shape = self.converted(None, function.type)  # before the body can change a C parameter
+        outer = self.history, self.guard
+        self.history, self.guard = [], None
+        self.execute(function.body)
+        result = _listed(self.value(function.result))
+        self.history, self.guard = outer
+        _revert(before)
+        model = _listed(shape)[0]
+        if isinstance(model, Word):
+            result = [words.as_word(item, model.kind, model.width) for item in result]
+        return list(result) if function.type.length else result[0]
+
+    def place(self, node: s.Expression) -> Any:
+        match node:
+            case s.Index() if node.base.sort.array:
+                return self.place(node.base)[self.value(node.index)]
+            case s.Index() | s.Slice():
+                base = self.place(node.base)
+                start, width = self.span(node)
+                return _Field(base.cell, node.sort.kind, base.start + start, width)
+        return self.store[s.variable_of(node)]
+
+    def span(self, node: s.Index | s.Slice) -> tuple[int, int]:
+        if isinstance(node, s.Index):
+            return self.value(node.index), 1
+        start = self.value(node.start)
+        return start, self.value(node.stop) - start
+
+    def value(self, node: s.Expression) -> Any:
+        if node.sort.quantum and s.is_place(node):
+            place = self.place(node)
+            return [field.read() for field in place] if node.sort.array else place.read()
+        match node:
+            case s.Literal():
+                return node.value
+            case s.Name() if node.declaration:
+                return self.store[node.declaration]
+            case s.Name():
+                return self.bits if node.name == "bits" else library.pi(self.bits)
+            case s.Array():
+                items = [self.value(item) for item in node.items]
+                return self.alike(node, items) if node.sort.quantum else items
+            case s.Call():
+                return self.call(node)
+        return self.quantum(node) if node.sort.quantum else self.classical(node)
+
+    def alike(self, node: s.Expression, items: list[Any]) -> list[Word]:
+        kind = node.sort.kind
+        width = next((i.width for i in items if isinstance(i, Word)), self.width(kind, None))
+        return [words.as_word(item, kind, width) for item in items]
+
+    def classical(self, node: s.Expression) -> Any:
+        match node:
+            case s.Index():
+                return self.value(node.base)[self.value(node.index)]
+            case s.Unary():
+                return int(node.operator == "!") - self.value(node.operand)
+            case s.Binary(operator="&&"):
+                return self.value(node.left) and self.value(node.right)
+            case s.Binary(operator="||"):
+                return self.value(node.left) or self.value(node.right)
+            case s.Binary():
+                left, right = self.value(node.left), self.value(node.right)
+                return words.exact(node.operator, node.sort.kind, left, right)
+            case s.Choice():
+                return self.value(node.then if self.value(node.condition) else node.otherwise)
+        assert isinstance(node, s.Cast)
+        return self.value(node.operand) // 1 if node.kind == NAT else self.value(node.operand)
+
+    def quantum(self, node: s.Expression) -> Word:
+        match node:
+            case s.Index() if node.base.sort.array:
+                table, index = self.alike(node, self.value(node.base)), self.value(node.index)
+                position = index.raw if isinstance(index, Word) else index
+                return table[0].holding(element([word.raw for word in table], position))
+            case s.Index() | s.Slice():
+                start, width = self.span(node)
+                return Word(node.sort.kind, width, 0).holding(self.value(node.base).raw >> start)
+            case s.Unary():
+                word: Word = self.value(node.operand)
+                return word.holding(-word.raw if node.operator == "-" else ~word.raw)
+            case s.Binary():
+                operation = words.shifted if node.operator in s.SHIFTS else words.combined
+                return operation(node.operator, self.value(node.left), self.value(node.right))
+            case s.Choice():
+                holds = words.as_word(self.value(node.condition), BOOL, 1).raw
+                then, other = self.alike(node, [self.value(node.then), self.value(node.otherwise)])
+                return then.holding(words.select(holds, then.raw, other.raw))
+        assert isinstance(node, s.Cast)
+        operand, width = self.value(node.operand), self.width(node.kind, node.width)
+        if isinstance(operand, Word):
+            return words.cast(operand, node.kind, width)
+        return words.as_word(operand // 1 if node.kind == NAT else operand, node.kind, width)
+
+    def call(self, node: s.Call) -> Any:
+        given = [self.value(argument) for argument in node.arguments]
+        if function := node.function:
+            for parameter, value in zip(function.parameters, given, strict=True):
+                self.declare(parameter, value)
+            return self.run_body(function, function.writes)
+        if node.name == "pow":
+            return words.power(*given) if node.sort.quantum else given[0] ** given[1]
+        if node.name == "even":
+            return Word(BOOL, 1, ~given[0].raw & 1) if node.sort.quantum else 1 - given[0] % 2
+        return library.call(node.name, tuple(given), self.bits)
+
+
+def _revert(change: _Change) -> None:
+    for field, raw in reversed(change):
+        field.write(raw)

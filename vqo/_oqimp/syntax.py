@@ -1,0 +1,227 @@
+"""The syntax tree. The checker fills in the fields that have defaults."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+from pathlib import Path
+from typing import NamedTuple, NoReturn
+
+from vqo._errors import InputError
+
+BOOL, NAT, FIXEDP = "bool", "nat", "fixedp"
+COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
+SHIFTS = ("<<", ">>", "<<<", ">>>")
+
+Constant = int | Fraction  # a C value; a bool is 0 or 1
+
+_MAX_SHOWN = 200  # characters of a source line
+
+
+class Source(NamedTuple):
+    path: Path
+    text: str
+
+
+class Position(NamedTuple):
+    source: Source
+    line: int
+    column: int
+
+    def fail(self, cause: str) -> NoReturn:
+        text = self.source.text.split("\n")[self.line - 1]
+        shown = text if len(text) <= _MAX_SHOWN else None
+        raise InputError(cause, self.source.path, self.line, self.column, shown) from None
+
+
+class Sort(NamedTuple):
+    """A type without its sizes, which are known only once the C parts are evaluated."""
+
+    kind: str
+    quantum: bool = False
+    array: bool = False
+
+    def __str__(self) -> str:
+        return f"{'CQ'[self.quantum]} {self.kind}{' array' * self.array}"
+
+
+@dataclass(eq=False)
+class Node:
+    at: Position
+
+
+@dataclass(eq=False)
+class Type(Node):
+    mode: str | None
+    kind: str
+    width: Expression | None
+    length: Expression | None
+
+    @property
+    def sort(self) -> Sort:
+        return Sort(self.kind, self.mode != "C", self.length is not None)
+
+
+@dataclass(eq=False)
+class Expression(Node):
+    sort: Sort = field(init=False)
+
+
+@dataclass(eq=False)
+class Literal(Expression):
+    kind: str
+    value: Constant
+
+
+@dataclass(eq=False)
+class Name(Expression):
+    name: str
+    declaration: Declare | None = None  # None for a built-in constant
+
+
+@dataclass(eq=False)
+class Index(Expression):
+    base: Expression
+    index: Expression
+
+
+@dataclass(eq=False)
+class Slice(Expression):
+    base: Expression
+    start: Expression
+    stop: Expression
+
+
+@dataclass(eq=False)
+class Unary(Expression):
+    operator: str
+    operand: Expression
+
+
+@dataclass(eq=False)
+class Binary(Expression):
+    left: Expression
+    operator: str
+    right: Expression
+
+
+@dataclass(eq=False)
+class Choice(Expression):
+    condition: Expression
+    then: Expression
+    otherwise: Expression
+
+
+@dataclass(eq=False)
+class Cast(Expression):
+    kind: str
+    width: Expression | None
+    operand: Expression
+
+
+@dataclass(eq=False)
+class Call(Expression):
+    name: str
+    arguments: list[Expression]
+    function: Function | None = None  # None for a built-in function
+
+
+@dataclass(eq=False)
+class Array(Expression):
+    items: list[Expression]
+
+
+@dataclass(eq=False)
+class Declare(Node):
+    type: Type
+    name: str
+    value: Expression | None
+
+
+@dataclass(eq=False)
+class Assign(Node):
+    """For `x += e`, `operator` is "+" and `value` is the whole of `x + e`."""
+
+    target: Expression
+    operator: str
+    value: Expression
+
+
+@dataclass(eq=False)
+class Run(Node):
+    call: Call
+
+
+@dataclass(eq=False)
+class Inv(Node):
+    target: Expression
+
+
+@dataclass(eq=False)
+class If(Node):
+    condition: Expression
+    then: Block
+    otherwise: Block
+    may_change_condition: bool = False
+
+
+@dataclass(eq=False)
+class For(Node):
+    start: Node | None
+    condition: Expression
+    step: Node | None
+    body: Block
+
+
+@dataclass(eq=False)
+class Return(Node):
+    value: Expression
+
+
+@dataclass(eq=False)
+class Block(Node):
+    statements: list[Node]
+
+
+@dataclass(eq=False)
+class Function(Node):
+    """`type` is None for `void`. The checker moves the final `return` to `result`."""
+
+    type: Type | None
+    name: str
+    parameters: list[Declare]
+    body: Block
+    result: Expression | None = None
+    reads: set[Declare] = field(default_factory=set)  # Q parameters and globals
+    writes: set[Declare] = field(default_factory=set)
+    nesting: int = 0
+
+
+@dataclass(eq=False)
+class Include(Node):
+    file: str
+
+
+@dataclass(eq=False)
+class Module:
+    """A checked program. `files` holds its own file, then those that it includes."""
+
+    globals: list[Declare]
+    main: Function
+    files: list[Source]
+
+
+def is_place(expression: Expression) -> bool:
+    """Whether this names storage: a variable, or a part of one that C values select."""
+    while isinstance(expression, Index | Slice):
+        if isinstance(expression, Index) and expression.index.sort.quantum:
+            return False
+        expression = expression.base
+    return isinstance(expression, Name) and expression.declaration is not None
+
+
+def variable_of(place: Expression) -> Declare:
+    while isinstance(place, Index | Slice):
+        place = place.base
+    assert isinstance(place, Name) and place.declaration
+    return place.declaration

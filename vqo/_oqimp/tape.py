@@ -1,0 +1,65 @@
+"""Turns one run of the interpreter into straight-line Python, so that a case costs little.
+
+Control flow never depends on a Q value, so the operations on one input are those on all.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+Reference = Callable[..., Mapping[str, int]]
+
+
+def _recorder(form: str) -> Callable[..., Any]:
+    return lambda self, *others: self.emit(form.format(*map(_text, (self, *others))))
+
+
+def _text(value: int | Recorded) -> str:
+    return value.name if isinstance(value, Recorded) else f"({value:#x})"
+
+
+class Recorded:
+    """Stands for an integer that depends on the inputs."""
+
+    def __init__(self, lines: list[str], expression: str) -> None:
+        self._lines = lines
+        self.name = f"v{len(lines)}"
+        lines.append(f"{self.name} = {expression}")
+
+    def emit(self, expression: str) -> Recorded:
+        return Recorded(self._lines, expression)
+
+    def __bool__(self) -> bool:
+        raise TypeError("the interpreter must not branch on a Q value")
+
+    __add__ = __radd__ = _recorder("{0} + {1}")
+    __mul__ = __rmul__ = _recorder("{0} * {1}")
+    __and__ = __rand__ = _recorder("{0} & {1}")
+    __or__ = __ror__ = _recorder("{0} | {1}")
+    __xor__ = __rxor__ = _recorder("{0} ^ {1}")
+    __sub__, __rsub__ = _recorder("{0} - {1}"), _recorder("{1} - {0}")
+    __floordiv__, __rfloordiv__ = _recorder("{0} // {1}"), _recorder("{1} // {0}")
+    __mod__, __rmod__ = _recorder("{0} % {1}"), _recorder("{1} % {0}")
+    __lshift__, __rshift__ = _recorder("{0} << {1}"), _recorder("{0} >> {1}")
+    __neg__, __invert__ = _recorder("-{0}"), _recorder("~{0}")
+
+
+def element(table: Sequence[Any], index: Any) -> Any:
+    """`table[index]`, or 0 past the end."""
+    if not isinstance(index, Recorded):
+        return table[index] if index < len(table) else 0
+    items = "".join(f"{_text(item)}, " for item in table)
+    return index.emit(f"({items})[{index.name}] if {index.name} < {len(table)} else 0")
+
+
+def record(
+    run: Callable[[Mapping[str, Any]], Mapping[str, Any]], ports: Sequence[str]
+) -> Reference:
+    """A function that gives what `run` gives. Its text holds only numbers and quoted port names."""
+    lines: list[str] = []
+    outputs = run({port: Recorded(lines, f"inputs[{port!r}]") for port in ports})
+    results = ", ".join(f"{port!r}: {_text(value)}" for port, value in outputs.items())
+    scope: dict[str, Reference] = {}
+    exec("\n    ".join(["def reference(**inputs):", *lines, f"return {{{results}}}"]), scope)
+    return scope["reference"]
