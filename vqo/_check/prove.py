@@ -11,7 +11,7 @@ from vqo._check.inputs import domain_size, draw_batch
 from vqo._check.planes import any_set, first_case
 from vqo._check.properties import Tester
 from vqo._check.reference import plainly, sliced
-from vqo._check.symbolic.decide import decide
+from vqo._check.symbolic.decide import Budget, decide
 from vqo._check.symbolic.logic import Logic, OutOfReachError
 from vqo._check.symbolic.paths import execute_circuit
 from vqo._check.symbolic.programs import execute_program
@@ -27,37 +27,46 @@ from vqo.oqasm._steps import FlatOracle, Kind
 _TRIAL_CASES = 1024  # tested first, since most faults show at once
 _MAX_PLAIN_CASES = 1 << 22  # for a reference that is called once per case
 _MAX_GATE_RUNS = 1 << 31  # cases times gates, for a circuit that is simulated case by case
+_QUICK_SHARE = 256  # a quick proof takes one part in so many of these two
 _NO_METHOD = "none"
 
 
 def prove_program(
-    flat: FlatOracle, spec: Spec, time_limit: float = 120, error_bound: int = 0
+    flat: FlatOracle, spec: Spec, time_limit: float = 120, error_bound: int = 0, quick: bool = False
 ) -> Verdict:
-    """Prove that on every input the outputs are right, the ancillas 0 and the phase the same."""
+    """Prove that on every input the outputs are right, the ancillas 0 and the phase the same.
+
+    With `quick`, a proof of more than a second or so is "unknown", alike on every machine.
+    """
     started = time.monotonic()
-    deadline = _deadline(time_limit)
+    budget = _budget(time_limit, quick)
     tester = Tester(flat, spec, error_bound)
     try:
-        verdict = _prove_program(tester, flat, deadline)
+        verdict = _prove_program(tester, flat, budget)
     except TimeoutError:
         verdict = _timed_out(time_limit)
     return replace(tester.shrunk(verdict), seconds=time.monotonic() - started)
 
 
 def prove_circuit(
-    circuit: Circuit, ports: Ports, spec: Spec, time_limit: float = 120, error_bound: int = 0
+    circuit: Circuit,
+    ports: Ports,
+    spec: Spec,
+    time_limit: float = 120,
+    error_bound: int = 0,
+    quick: bool = False,
 ) -> Verdict:
     """The same claim for gates, from any tool and after any optimizer."""
     validate_ports(ports, spec, circuit.qubits)
     started = time.monotonic()
     try:
-        verdict = _prove_circuit(circuit, ports, spec, error_bound, _deadline(time_limit))
+        verdict = _prove_circuit(circuit, ports, spec, error_bound, _budget(time_limit, quick))
     except TimeoutError:
         verdict = _timed_out(time_limit)
     return replace(verdict, seconds=time.monotonic() - started)
 
 
-def _prove_program(tester: Tester, flat: FlatOracle, deadline: float) -> Verdict:
+def _prove_program(tester: Tester, flat: FlatOracle, budget: Budget) -> Verdict:
     spec, size = tester.spec, domain_size(tester.spec)
     trial = tester.test(_TRIAL_CASES, 0)
     if trial.evidence != "tested":
@@ -66,11 +75,11 @@ def _prove_program(tester: Tester, flat: FlatOracle, deadline: float) -> Verdict
     execute = partial(execute_program, flat)
     try:
         traced = _guarded_trace(spec)
-        method, suspect = decide(execute, spec, traced, tester.error_bound, has_fourier, deadline)
+        method, suspect = decide(execute, spec, traced, tester.error_bound, has_fourier, budget)
     except OutOfReachError as obstacle:
-        if size > _MAX_PLAIN_CASES:
+        if not _affords(budget, size, _MAX_PLAIN_CASES):
             return _out_of_reach(obstacle)
-        return tester.test(size, 0, deadline, words=16)
+        return tester.test(size, 0, budget.deadline, words=16)
     if suspect is None:
         return Verdict("pass", method, size, proved=True)
     found = tester.counterexample(suspect)
@@ -78,17 +87,17 @@ def _prove_program(tester: Tester, flat: FlatOracle, deadline: float) -> Verdict
 
 
 def _prove_circuit(
-    circuit: Circuit, ports: Ports, spec: Spec, error_bound: int, deadline: float
+    circuit: Circuit, ports: Ports, spec: Spec, error_bound: int, budget: Budget
 ) -> Verdict:
     size = domain_size(spec)
     check = partial(check_circuit, circuit, ports, error_bound=error_bound)
     trial = check(spec, 64)
     if trial.evidence in ("failed", "proved"):
         return trial
-    execute = partial(execute_circuit, circuit, ports, deadline)
+    execute = partial(execute_circuit, circuit, ports, budget.deadline)
     try:
         traced = _guarded_trace(spec)
-        method, suspect = decide(execute, spec, traced, error_bound, False, deadline)
+        method, suspect = decide(execute, spec, traced, error_bound, False, budget)
     except OutOfReachError as obstacle:
         unknown = _out_of_reach(obstacle)
     else:
@@ -101,7 +110,7 @@ def _prove_circuit(
             if confirmed.verdict == "fail":
                 return replace(confirmed, method=method, cases=0, seed=None)
         unknown = _unconfirmed(method, suspect)
-    if size <= _MAX_PLAIN_CASES and size * len(circuit) <= _MAX_GATE_RUNS:
+    if _affords(budget, size, min(_MAX_PLAIN_CASES, _MAX_GATE_RUNS // (len(circuit) + 1))):
         return check(spec, size)
     return unknown
 
@@ -123,10 +132,14 @@ def _around(spec: Spec, row: dict[str, int], with_first: bool) -> dict[str, rang
     return {port: range(firsts[port], n + 1, n - firsts[port] or 1) for port, n in row.items()}
 
 
-def _deadline(time_limit: float) -> float:
+def _budget(time_limit: float, quick: bool) -> Budget:
     if not time_limit > 0:
         raise InputError(f"the time limit must be above 0 seconds, not {time_limit}")
-    return time.monotonic() + time_limit
+    return Budget(time.monotonic() + time_limit, quick)
+
+
+def _affords(budget: Budget, cases: int, most: int) -> bool:
+    return cases * (_QUICK_SHARE if budget.quick else 1) <= most
 
 
 def _timed_out(time_limit: float) -> Verdict:

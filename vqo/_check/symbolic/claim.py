@@ -8,7 +8,7 @@ from typing import NamedTuple
 from vqo._check.sampling import length
 from vqo._check.symbolic.arithmetic import Arithmetic, add_to, constant, constant_bits
 from vqo._check.symbolic.blast import blast
-from vqo._check.symbolic.logic import FALSE, Bit, Logic
+from vqo._check.symbolic.logic import FALSE, TRUE, Bit, Logic
 from vqo._check.symbolic.trace import Trace
 from vqo._operator import Spec
 
@@ -51,7 +51,10 @@ class Claim:
         # A node is 0 on the first input, so a phase bit is constant only if its node stays 0.
         faults += [*got.zeros, *(bit & ~1 for bit in got.phase)]
         outside = logic.any_of(arithmetic.exceeds(self._indices[p], sizes[p] - 1) for p in sizes)
-        self.wrong = logic.both(logic.any_of(sorted(set(faults))), outside ^ 1)
+        self.sums_phases = any(bit > TRUE for bit in got.phase)
+        self.in_domain = outside ^ 1
+        self.faults = sorted(set(faults) - {FALSE})  # the earliest computed first
+        self.wrong = logic.both(logic.any_of(self.faults), self.in_domain)
 
     def row(self, ones: Collection[int]) -> dict[str, int]:
         """The input on which these input nodes are 1."""

@@ -11,9 +11,11 @@ from vqo._check.symbolic.logic import FALSE, Bit, Logic, OutOfReachError
 
 # A product of a basis's elements, as their numbers in ascending order, and its angle.
 Expansion = dict[tuple[int, ...], int]
+Terms = list[tuple[Bit, int]]  # angles on bits
 
 _MAX_PRODUCTS = 1 << 12
 _MAX_DEGREE = 4
+_REWRITES_PER_TERM = 30
 
 
 class Span:
@@ -103,6 +105,7 @@ class Phase:
         by_atom: dict[int, set[Bit]] = defaultdict(set)
         for bit in rest.angles:
             by_atom[logic.form(bit).bit_length()].add(bit)
+        budget = _REWRITES_PER_TERM * (len(self.angles) + len(logic.atoms))
         for atom in range(len(logic.atoms), 0, -1):
             group = [(b, rest.angles.pop(b)) for b in sorted(by_atom[atom]) if b in rest.angles]
             if logic.form(rest.sign).bit_length() == atom:
@@ -113,36 +116,49 @@ class Phase:
             try:
                 older = self._without(atom - 1, group)
             except OutOfReachError:
+                older = []
                 for bit, angle in group:
                     stuck.add(bit, angle)
-                if len(stuck.angles) > len(self.angles):
-                    return self.terms()
-                continue
+            budget -= len(older)
+            if budget < 0 or len(stuck.angles) > len(self.angles):
+                return self.terms()
             for bit, angle in older:
                 rest.add(bit, angle)
                 by_atom[logic.form(bit).bit_length()].add(bit & ~1)
         return stuck.terms()
 
-    def _without(self, atom: int, group: list[tuple[Bit, int]]) -> list[tuple[Bit, int]]:
+    def _without(self, atom: int, group: Terms) -> Terms:
         """Terms whose newest atom is `atom`, as terms in older atoms."""
         logic, turn = self._logic, self.turn
         product = logic.atoms[atom]
-        lead = product[2] if product else group[0][0]
-        # θ·(lead ^ r) is θ·r + lead·θ·(1 − 2r).
-        older = [(logic.xor(bit, lead), angle) for bit, angle in group]
-        span = Span(logic)
-        signed = [(bit, -angle if bit & 1 else angle) for bit, angle in older]
-        change = expand([(span.coordinates(bit), -2 * angle) for bit, angle in signed], turn)
-        if offset := sum(angle for _, angle in signed) % turn:
-            change[()] = offset
-        for variables, angle in change.items():
-            size = len(variables) + 2
-            if product is None or size > _MAX_DEGREE or angle % (1 << size - 1):
-                raise OutOfReachError("the phase depends on the atom")
+        # If the atom has no effect, any term may lead, and one of the group's own leaves least.
+        older, change = self._split(group, group[0][0], ())
+        if not change:
+            return older
+        if product is None:
+            raise OutOfReachError("the phase depends on an input")
+        older, change = self._split(group, product[2], product[:2])
+        for variables, angle in change:
+            factors = list(dict.fromkeys([*product[:2], *variables]))
+            if len(factors) > _MAX_DEGREE or angle % (1 << len(factors) - 1):
+                raise OutOfReachError("the phase depends on too long a product")
             # A product is the alternating sum of its factors' parities, over 2^(size − 1).
-            factors = [*product[:2], *(span.basis[i] for i in variables)]
-            share = (angle - turn if 2 * angle > turn else angle) >> size - 1
-            for count in range(1, size + 1):
-                for subset in combinations(factors, count):
-                    older.append((reduce(logic.xor, subset), share if count % 2 else -share))
+            share = (angle - turn if 2 * angle > turn else angle) >> len(factors) - 1
+            for size in range(1, len(factors) + 1):
+                for subset in combinations(factors, size):
+                    older.append((reduce(logic.xor, subset), share if size % 2 else -share))
         return older
+
+    def _split(
+        self, group: Terms, lead: Bit, factors: Iterable[Bit]
+    ) -> tuple[Terms, list[tuple[list[Bit], int]]]:
+        """θ·(lead ^ r) is θ·r + lead·θ·(1 − 2r): the first parts, and what multiplies `lead`."""
+        span = Span(self._logic)
+        for factor in factors:
+            span.coordinates(factor)  # first in the basis, since lead·factor is simple
+        older = [(self._logic.xor(bit, lead), angle) for bit, angle in group]
+        signed = [(bit, -angle if bit & 1 else angle) for bit, angle in older]
+        change = expand([(span.coordinates(bit), -2 * angle) for bit, angle in signed], self.turn)
+        if offset := sum(angle for _, angle in signed) % self.turn:
+            change[()] = offset
+        return older, [([span.basis[i] for i in p], angle) for p, angle in change.items()]
