@@ -55,7 +55,8 @@ def parse_qasm3(text: str, file: PathLike | None = None) -> Circuit:
     except InputError as error:
         raise InputError(error.cause, file, error.line or visitor.line) from None
     except ConversionError as error:
-        raise InputError(_PLACE.sub("", error.message), file, visitor.line) from None
+        cause = f"Qiskit's OpenQASM 3 importer: {_PLACE.sub('', error.message)}"
+        raise InputError(cause, file, visitor.line) from None
     except RecursionError:
         raise InputError("an expression is too long to read", file, visitor.line) from None
 
@@ -125,6 +126,11 @@ class _LazyGate(Gate):  # type: ignore[misc]
     @definition.setter
     def definition(self, _: None) -> None:
         """Qiskit's constructor clears it."""
+
+    def inverse(self, annotated: bool = False) -> Gate:
+        inverse = Gate(f"{self.name}_dg", self.num_qubits, list(self.params))
+        inverse.definition = self.definition.inverse()
+        return inverse
 
 
 class _Visitor(ConvertVisitor):  # type: ignore[misc]

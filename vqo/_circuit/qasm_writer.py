@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from fractions import Fraction
 
+import numpy as np
+
 from vqo._circuit.gates import Angle, Circuit, Gate
 
 # Not called rccx: some readers have that name built in and refuse a second definition.
@@ -76,6 +78,5 @@ def _integer(value: int) -> str:
 
 
 def _real(value: float) -> str:
-    # The grammar wants a decimal point in every real.
-    text = repr(value)
-    return text if "." in text else text.replace("e", ".0e")
+    # The grammar wants a decimal point in every real, and PyZX reads no exponent.
+    return np.format_float_positional(value, trim="0")

@@ -104,6 +104,8 @@ class Converter:
     def loop(self, loop: ForLoopOp, depth: int) -> int:
         values, variable, body = loop.params
         qubits = range(body.num_qubits)
+        body = body.copy()
+        body.global_phase = 0  # where the OpenQASM 3 importer mentions an unused variable
         if variable is None or variable not in body.parameters:
             block = self.circuit(body, depth + 1)
             return self.library.blocks.repeated(block, len(values))

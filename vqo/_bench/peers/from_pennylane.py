@@ -5,9 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-from vqo._bench.peers.toolchain import Built, Toolchain, keeping_inputs, registers
+from vqo._bench.peers.toolchain import Built, Toolchain, keeping_inputs, registers, require_narrow
 from vqo._bench.peers.unitary import Tape
-from vqo._errors import InputError
 
 _GATES = {
     "PauliX": "x", "PauliZ": "z", "Hadamard": "h", "S": "s", "T": "t", "RZ": "p", "RY": "ry",
@@ -51,38 +50,21 @@ def _adder(bits: int, c: int) -> Built:
     return _built(qml.Adder(c, wires["x"]), wires)
 
 
-def _out_multiplier(bits: int) -> Built:
-    import pennylane as qml
-
-    wires = registers(x=bits, y=bits, z=bits)
-    return _built(qml.OutMultiplier(*wires.values()), wires)
-
-
 def _out_poly(bits: int, c: int) -> Built:
     import pennylane as qml
 
+    require_narrow("PennyLane's OutPoly", bits)
     wires = registers(x=bits, z=bits)
     return _built(qml.OutPoly(lambda x: c * x, [wires["x"]], wires["z"]), wires)
 
 
-def _multiplier(bits: int, c: int, modulus: int) -> Built:
-    import pennylane as qml
-
-    wires = registers(x=bits, work=bits if modulus == 1 << bits else bits + 2)
-    try:
-        return _built(qml.Multiplier(c, wires["x"], modulus, wires["work"]), wires)
-    except OverflowError:
-        raise InputError("PennyLane's Multiplier overflows 64-bit integers here") from None
-
-
+# OutMultiplier and Multiplier are left out: they decompose into 2^bits repeats of an adder.
 TOOLCHAIN = Toolchain(
     distributions=("pennylane",),
     circuits={
         "add": {"SemiAdder": _semi_adder},
         "sub": {"SemiAdder": lambda bits: _semi_adder(bits, subtract=True)},
         "add_const": {"Adder": _adder},
-        "mul": {"OutMultiplier": _out_multiplier},
         "mul_const": {"OutPoly": _out_poly},
-        "modmul": {"Multiplier": _multiplier},
     },
 )

@@ -7,10 +7,6 @@ from functools import partial
 from typing import Any
 
 from vqo._bench.peers.toolchain import Built, Toolchain, keeping_inputs, registers
-from vqo._errors import InputError
-
-# The greedy comparator has one many-controlled gate per bit.
-_MAX_GREEDY_BITS = 32
 
 
 def _synthesize(function: str, *arguments: Any, **options: Any) -> Any:
@@ -69,8 +65,6 @@ def _mul(function: str, bits: int) -> Built:
 
 
 def _lt_const(function: str, bits: int, c: int) -> Built:
-    if function.endswith("greedy") and bits > _MAX_GREEDY_BITS:
-        raise InputError(f"{function} is built only up to {_MAX_GREEDY_BITS} bits")
     return _built(_synthesize(function, bits, c, geq=False), x=bits, z=1)
 
 
@@ -87,8 +81,6 @@ TOOLCHAIN = Toolchain(
         "sub": _each(_sub, *_ADDERS),
         "add_const": _each(_add_const, "adder_modular_v17"),
         "mul": _each(_mul, "multiplier_cumulative_h18", "multiplier_qft_r17"),
-        "lt_const": _each(
-            _lt_const, "synth_integer_comparator_2s", "synth_integer_comparator_greedy"
-        ),
+        "lt_const": _each(_lt_const, "synth_integer_comparator_2s"),
     },
 )

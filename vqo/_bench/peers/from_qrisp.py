@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from vqo._bench.peers.toolchain import Built, Toolchain
+from vqo._bench.peers.toolchain import Built, Toolchain, require_narrow
 from vqo._bench.peers.unitary import Tape
 from vqo._circuit.gates import UNUSED, Circuit, Gate
 from vqo._errors import InputError
@@ -29,7 +29,8 @@ def _qrisp() -> Any:
 def _record(tape: Tape, instructions: Any, position: dict[Any, int]) -> None:
     for instruction in instructions:
         operation, qubits = instruction.op, [position[qubit] for qubit in instruction.qubits]
-        if operation.name in _GATES:
+        # A gate controlled on 0 has the name of the one controlled on 1.
+        if operation.name in _GATES and "0" not in getattr(operation, "ctrl_state", ""):
             tape.add(_GATES[operation.name], qubits, [float(p) for p in operation.params])
         elif operation.name not in _IGNORED:
             inner = operation.definition
@@ -111,10 +112,10 @@ def _int_mult(adder: str, bits: int) -> Built:
     )
 
 
-def _hybrid_mult(bits: int) -> Built:
+def _fourier_mult(function: str, bits: int) -> Built:
     qrisp = _qrisp()
     return _with_result(
-        lambda x, y: qrisp.hybrid_mult(x, y, qrisp.QuantumFloat(bits)), bits, "x", "y"
+        lambda x, y: getattr(qrisp, function)(x, y, qrisp.QuantumFloat(bits)), bits, "x", "y"
     )
 
 
@@ -136,14 +137,13 @@ def _copy_and_multiply(adder: str, bits: int, c: int) -> Built:
     zeros = (c & -c).bit_length() - 1 if c else bits
 
     def product(x: Any) -> Any:
-        z = qrisp.QuantumFloat(bits, qs=x.qs)
-        if zeros < bits:
-            high = qrisp.QuantumFloat(bits - zeros, qs=x.qs)
-            qrisp.cx(x[: bits - zeros], high[:])
-            qrisp.inpl_q_int_mult(high, c >> zeros, getattr(qrisp, adder))
-            z.delete()
-            return [*(qrisp.QuantumFloat(zeros, qs=x.qs) if zeros else ()), *high]
-        return z
+        low = list(qrisp.QuantumFloat(zeros, qs=x.qs)) if zeros else []
+        if zeros == bits:
+            return low
+        high = qrisp.QuantumFloat(bits - zeros, qs=x.qs)
+        qrisp.cx(x[: bits - zeros], high[:])
+        qrisp.inpl_q_int_mult(high, c >> zeros, getattr(qrisp, adder))
+        return [*low, *high]
 
     return _with_result(product, bits, "x")
 
@@ -159,11 +159,8 @@ def _lt_const(adder: str, bits: int, c: int) -> Built:
 
 
 def _eq(bits: int) -> Built:
+    require_narrow("Qrisp's equal", bits)
     return _with_result(lambda x, y: x == y, bits, "x", "y")
-
-
-def _eq_const(bits: int, c: int) -> Built:
-    return _with_result(lambda x: x == c, bits, "x")
 
 
 def _modmul(adder: str, bits: int, c: int, modulus: int) -> Built:
@@ -187,37 +184,34 @@ def _q_divmod(bits: int, c: int | None = None) -> Built:
         qrisp.x(ones)
         quotient, remainder = qrisp.q_divmod(x, divisor)
         qrisp.x(ones)
-        print(
-            quotient.mshape,
-            quotient.size,
-            remainder.mshape,
-            remainder.size,
-            file=__import__("sys").stderr,
-        )
-        outputs = {
-            name: [value[i - value.exponent] for i in range(bits)]
-            for name, value in (("r", remainder), ("q", quotient))
-        }
+        outputs = {"r": remainder[-remainder.exponent :][: divisor.size], "q": quotient[:bits]}
         return outputs if c else outputs | {"y": y}
 
-    return _consuming(_compiled(program, **_numbers(bits, *("x" if c else "xy"))), "x")
+    return _consuming_x(_compiled(program, **_numbers(bits, *("x" if c else "xy"))), bits)
 
 
-def _consuming(built: Built, port: str) -> Built:
-    """Qrisp divides a copy of x and keeps x. Our operator consumes x, so the copy is the input."""
-    ops, originals = built.circuit.ops, built.inputs[port]
-    rows = [int(np.flatnonzero((ops[:, 1:4] == qubit).any(axis=1))[0]) for qubit in originals]
-    copies = ops[rows, 2].tolist()
-    kept = np.delete(ops, rows, axis=0)
-    if (ops[rows, 0] != Gate.CX).any() or np.isin(kept[:, 1:4], originals).any():
-        raise InputError("this version of Qrisp does more with the numerator than copy it")
-    renumbered = np.cumsum(~np.isin(np.arange(built.circuit.qubits), originals)) - 1
-    kept[:, 1:4] = np.where(kept[:, 1:4] == UNUSED, UNUSED, renumbered[kept[:, 1:4]])
+def _consuming_x(built: Built, bits: int) -> Built:
+    """Qrisp divides a copy of x, where our operators consume x. So x takes its copy's place."""
+    ops, outputs = built.circuit.ops.copy(), {k: list(v) for k, v in built.outputs.items()}
+    for qubit in built.inputs["x"]:
+        rows = np.flatnonzero((ops[:, 1:4] == qubit).any(axis=1))
+        if len(rows) != 1 or tuple(ops[rows[0], :2]) != (Gate.CX, qubit):
+            raise InputError("this version of Qrisp does more with the numerator than copy it")
+        copy, later = ops[rows[0], 2], ops[rows[0] + 1 :, 1:4]
+        later[later == copy] = qubit
+        outputs = {k: [qubit if q == copy else q for q in v] for k, v in outputs.items()}
+        ops = np.delete(ops, rows[0], axis=0)
+    ported = {qubit for side in (built.inputs, outputs) for v in side.values() for qubit in v}
+    used = sorted(ported | set(np.unique(ops[:, 1:4]).tolist()) - {UNUSED})
+    # Qrisp's remainder is only as wide as the divisor. Qubits that end at 0 serve as the rest.
+    spare = [qubit for qubit in used if not any(qubit in v for v in outputs.values())]
+    outputs["r"] += spare[: bits - len(outputs["r"])]
+    ops[:, 1:4] = np.where(ops[:, 1:4] == UNUSED, UNUSED, np.searchsorted(used, ops[:, 1:4]))
     sides = [
-        {name: renumbered[list(qubits)].tolist() for name, qubits in side.items()}
-        for side in ({**built.inputs, port: copies}, built.outputs)
+        {name: np.searchsorted(used, qubits).tolist() for name, qubits in side.items()}
+        for side in (built.inputs, outputs)
     ]
-    return Built(Circuit(built.circuit.qubits - len(rows), kept, built.circuit.angles), *sides)
+    return Built(Circuit(len(used), ops, built.circuit.angles), *sides)
 
 
 def _each(builder: Callable[..., Built], prefix: str, *adders: str) -> dict[str, Any]:
@@ -225,6 +219,8 @@ def _each(builder: Callable[..., Built], prefix: str, *adders: str) -> dict[str,
 
 
 _ADDERS = ("gidney_adder", "cuccaro_adder", "fourier_adder", "qcla")
+# Inside a larger routine cuccaro_adder fails, as it takes no list of qubits, and qcla is dominated.
+_INNER_ADDERS = ("gidney_adder", "fourier_adder")
 
 TOOLCHAIN = Toolchain(
     distributions=("qrisp",),
@@ -232,15 +228,16 @@ TOOLCHAIN = Toolchain(
         "add": _each(_add, "", *_ADDERS),
         "sub": _each(_sub, "", *_ADDERS),
         "add_const": _each(_add_const, "", *_ADDERS),
-        "mul": _each(_int_mult, "q_int_mult-", *_ADDERS) | {"hybrid_mult": _hybrid_mult},
-        "mul_const": {"polynomial_encoder": _polynomial_encoder}
-        | _each(_copy_and_multiply, "inpl_q_int_mult-", *_ADDERS),
+        "mul": _each(_int_mult, "q_int_mult-", *_INNER_ADDERS)
+        | {"hybrid_mult": partial(_fourier_mult, "hybrid_mult")}
+        | {"sbp_mult": partial(_fourier_mult, "sbp_mult")},
+        "mul_const": _each(_copy_and_multiply, "inpl_q_int_mult-", *_INNER_ADDERS)
+        | {"polynomial_encoder": _polynomial_encoder},
         "divmod_const": {"q_divmod": _q_divmod},
         "divmod": {"q_divmod": _q_divmod},
-        "modmul": _each(_modmul, "QuantumModulus-", *_ADDERS),
-        "lt": _each(_lt, "uint_lt-", *_ADDERS),
-        "lt_const": _each(_lt_const, "uint_lt-", *_ADDERS),
+        "modmul": _each(_modmul, "QuantumModulus-", *_INNER_ADDERS),
+        "lt": _each(_lt, "uint_lt-", *_INNER_ADDERS),
+        "lt_const": _each(_lt_const, "uint_lt-", *_INNER_ADDERS),
         "eq": {"equal": _eq},
-        "eq_const": {"equal": _eq_const},
     },
 )

@@ -7,7 +7,9 @@ from dataclasses import dataclass, field
 from typing import NamedTuple, TypeVar
 
 from vqo._circuit.gates import Circuit
+from vqo._errors import InputError
 
+_NARROW_BITS = 16
 _Result = TypeVar("_Result")
 
 # By operator, then by construction. Each function takes the width, then the parameters by name.
@@ -34,6 +36,12 @@ class Toolchain:
     distributions: tuple[str, ...]
     circuits: Offers[Built]
     formulas: Offers[Formula] = field(default_factory=dict)
+
+
+def require_narrow(construction: str, bits: int) -> None:
+    """For a construction whose build time doubles with each bit."""
+    if bits > _NARROW_BITS:
+        raise InputError(f"{construction} takes exponential time past {_NARROW_BITS} bits")
 
 
 def registers(**widths: int) -> dict[str, list[int]]:

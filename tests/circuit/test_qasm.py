@@ -1,0 +1,199 @@
+import math
+from fractions import Fraction
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from qiskit import qasm2
+
+from vqo._circuit.counts import count
+from vqo._circuit.gates import ARITY, Angle, CircuitBuilder, Gate
+from vqo._circuit.qasm_reader import parse_qasm
+from vqo._circuit.qasm_writer import write_qasm
+from vqo._circuit.qiskit_bridge import from_qiskit
+from vqo._errors import InputError
+
+HEAD = 'OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[3];\n'
+TURNS = st.builds(
+    Fraction, st.integers(-(2**70), 2**70), st.sampled_from([1, 3, 8, 16, 2**60, 2**90])
+)
+ANGLES = st.builds(Angle, TURNS, st.sampled_from([0.0, 0.0, 0.785398, -4.8e-05, 1e-20]))
+
+
+@st.composite
+def circuits(draw):
+    builder = CircuitBuilder(4)
+    for gate in draw(st.lists(st.sampled_from(Gate), max_size=12)):
+        angle = draw(ANGLES) if gate in (Gate.P, Gate.CP) else None
+        builder.add(gate, *draw(st.permutations(range(4)))[: ARITY[gate]], angle=angle)
+    return builder.build()
+
+
+def gates(text):
+    return [(op.gate.name, *op.qubits) for op in parse_qasm(text)]
+
+
+@given(circuits())
+def test_a_written_circuit_reads_back_the_same(circuit):
+    def plain(circuit):
+        return [(gate, qubits, angle and angle.centred()) for gate, qubits, angle in circuit]
+
+    again = parse_qasm(write_qasm(circuit, "two\nlines"))
+    assert plain(again) == plain(circuit)
+    assert count(again) == count(circuit)
+
+
+def test_our_output_loads_in_qiskits_strict_reader_pyzx_and_mqt():
+    import mqt.core
+    import pyzx
+
+    circuit = parse_qasm(
+        HEAD + "x q[0]; h q[1]; t q; sdg q[2]; u1(-pi) q[0]; u1(3*pi/16) q[0]; u1(0) q[1];"
+        "u1(pi/2^70) q[2]; cu1(-pi/1024) q[0],q[2]; ccx q[0],q[1],q[2]; rccx q[2],q[1],q[0];"
+        "u1(4.8e-05) q[1]; u1(pi/4+0.5) q[1];"
+    )
+    text = write_qasm(circuit)
+    theirs = qasm2.loads(text, strict=True)
+    assert count(from_qiskit(theirs)) == count(circuit)
+    assert mqt.core.ir.QuantumComputation.from_qasm_str(text).num_qubits == 3
+    assert pyzx.Circuit.from_qasm(text).to_basic_gates().twoqubitcount() == count(circuit).cx
+
+
+@pytest.mark.parametrize(
+    ("text", "turns", "radians"),
+    [
+        ("-pi", Fraction(-1, 2), 0),
+        ("pi/18446744073709551616.0", Fraction(1, 2**65), 0),
+        ("2*pi/2^60 - 2*pi", Fraction(1, 2**60) - 1, 0),
+        ("-2^2*pi/3", Fraction(-2, 3), 0),
+        ("pi*0.25", Fraction(1, 8), 0),
+        (f"{2.0**-60!r}*pi", Fraction(1, 2**61), 0),
+        (repr(math.pi / 2**59), Fraction(1, 2**60), 0),
+        (repr(-math.pi * 38169 / 2**15), Fraction(-38169, 2**16), 0),
+        ("0.785398163397448", Fraction(1, 8), 0),
+        ("2*asin(sqrt(.5))", Fraction(1, 4), 0),
+        ("0.785398", 0, 0.785398),
+        ("pi/2 + 4.8e-05", Fraction(1, 4), 4.8e-05),
+        ("4.0", 0, 4.0),
+    ],
+)
+def test_angles_are_exact_where_the_file_means_them_so(text, turns, radians):
+    (operation,) = parse_qasm(f"qreg q[1]; u1({text}) q[0];")
+    assert operation.angle == Angle(turns, radians)
+
+
+@pytest.mark.parametrize(
+    ("statement", "t", "rotations"),
+    [
+        ("id q[0]", 0, 0),
+        ("u1(0.785398) q[0]", 1, 0),
+        ("u1(0.7854) q[0]", 0, 1),
+        ("u1(1e-9) q[0]", 0, 1),
+        ("u1(pi/2+pi/2^80) q[0]", 0, 1),
+        ("u3(1.570796,0,1.570796) q[0]", 0, 0),
+        ("ry(-0.785398) q[0]", 1, 0),
+        ("cu1(pi/2) q[0],q[1]", 3, 0),
+        ("cu1(pi/4) q[0],q[1]", 0, 3),
+        ("crz(pi/2) q[0],q[1]", 2, 0),
+    ],
+)
+def test_a_rotation_is_never_counted_as_a_t(statement, t, rotations):
+    counts = count(parse_qasm(f"{HEAD}{statement};"))
+    assert (counts.t, counts.rotations) == (t, rotations)
+
+
+def test_barriers_and_resets_do_not_break_a_run():
+    counts = count(parse_qasm(HEAD + "u1(0) q[0]; barrier q; reset q[0]; h q[0]; id q[1];"))
+    assert (counts.gates, counts.depth, counts.barriers, counts.resets) == (2, 1, 1, 1)
+
+
+def test_registers_definitions_and_free_layout():
+    text = """qreg a[2]; creg m[2]; // x a; {
+        gate pair ( t ) u , v { barrier u; CX u,v; rz ( t / 2 )
+          v ; } gate none() u { }
+        qreg b [ 2 ] ; pair(pi) a, b; none a; cx a[1],b; cx\ta[0],
+        a[1];; measure b->m;"""
+    assert gates(text) == [
+        ("BARRIER",), ("CX", 0, 2), ("P", 2), ("BARRIER",), ("CX", 1, 3), ("P", 3),
+        ("CX", 1, 2), ("CX", 1, 3), ("CX", 0, 1), ("MEASURE", 2), ("MEASURE", 3),
+    ]  # fmt: skip
+
+
+def test_a_files_own_definition_of_a_known_name_holds():
+    assert gates(HEAD + "s q[0]; gate s a { h a; } s q[0];") == [("P", 0), ("H", 0)]
+    assert gates(HEAD + "gate rtof a,b,c { x c; } rtof q[0],q[1],q[2];") == [("X", 2)]
+
+
+def test_files_written_by_pennylane_are_read():
+    pennylane = pytest.importorskip("pennylane")
+    tape = pennylane.tape.QuantumScript(
+        [pennylane.GlobalPhase(0.3, 0), pennylane.ControlledPhaseShift(math.pi / 2, [0, 1])]
+    )
+    counts = count(parse_qasm(pennylane.to_openqasm(tape)))
+    assert (counts.cx, counts.t, counts.measurements) == (2, 3, 2)
+
+
+@pytest.mark.parametrize(
+    ("statement", "cause"),
+    [
+        ("cnot q[0],q[1];", "unknown gate 'cnot'"),
+        ("cx q[0],q[1]; cx q[0],q[0];", "same qubit twice"),
+        ("cx q,q[0];", "same qubit twice"),
+        ("cx q[0],q[1]; cx q[0];", "cx takes 2 qubits, not 1"),
+        ("rz q[0];", "rz takes 1 parameter, not 0"),
+        ("x q[3];", r"outside qreg q\[3\]"),
+        ("x r[0];", "unknown qreg 'r'"),
+        ("qreg r[2]; cx q,r;", "different sizes"),
+        ("creg c[2]; measure q -> c;", "different sizes"),
+        ("measure q[0] -> c[0];", "unknown creg"),
+        ("qreg q[1];", "declared twice"),
+        ("creg c[1]; if(c==1) x q[0];", "classically controlled"),
+        ("opaque g a; g q[0];", "g is opaque"),
+        ('include "other.inc";', "cannot include"),
+        ("OPENQASM 4.0;", "version '4.0'"),
+        ("gate g a { g a; }", "unknown gate 'g'"),
+        ("gate g a { x b; }", "'b' is not a qubit of gate g"),
+        ("gate g a { reset a; }", "not allowed inside"),
+        ("gate g a { x a }", "expected ';'"),
+        ("gate g a { x a;", "no closing"),
+        ("gate g a { } gate g a { }", "already defined"),
+        ("rz(1/0) q[0];", "divides by zero"),
+        ("rz(ln(-1)) q[0];", "not a finite real"),
+        ("rz(9^9^9^9) q[0];", "not a finite real"),
+        ("rz(theta) q[0];", "found 'theta'"),
+        ("x q[0]", "expected ';'"),
+        ("x q[0] x q[1];", "expected a qreg"),
+    ],
+)
+def test_faults_are_refused_with_file_line_and_cause(statement, cause):
+    with pytest.raises(InputError, match=rf"^f\.qasm:6: .*{cause}"):
+        parse_qasm(f"{HEAD}// comment\n\n{statement}\n", "f.qasm")
+
+
+def test_a_fault_far_into_a_file_or_a_body_has_its_own_line():
+    with pytest.raises(InputError, match=r"^50004: "):
+        parse_qasm(HEAD + "x q[0];\n" * 50_000 + "oops q;")
+    with pytest.raises(InputError, match=r"^7: "):
+        parse_qasm(HEAD + "gate g a\n{\n  x a;\n  oops a;\n}")
+
+
+WORDS = (
+    "qreg creg gate opaque measure reset barrier if q r c g a b x cx rz u3 pi sin gphase 0 1 2 "
+    '1e999 .5 ² ٣ q[0] q[1] q[2] ( ) [ ] { } ; ; ; , , + - * / ^ -> // \n " é'
+)
+
+
+@settings(max_examples=400)
+@given(st.lists(st.sampled_from(WORDS.split(" ")), max_size=14), st.data())
+def test_fuzzed_text_gives_a_valid_circuit_or_an_input_error(words, data):
+    valid = "gate g(a) b,c { rz(a/2) b; cx b,c; } creg c[3]; g(pi^2) q[0],q[1]; measure q -> c;"
+    start = data.draw(st.integers(0, len(valid)))
+    end = data.draw(st.integers(start, len(valid)))
+    try:
+        circuit = parse_qasm(HEAD + valid[:start] + " ".join(words) + valid[end:])
+    except InputError as error:
+        assert error.line is not None
+    else:
+        assert all(
+            len(set(op.qubits) & set(range(circuit.qubits))) == ARITY[op.gate] for op in circuit
+        )
