@@ -58,7 +58,7 @@ class Emitter:
     def flip(self, controls: Sequence[int], target: int) -> None:
         if len(controls) <= 2:
             self._before(controls, target)
-            self._row((_X, _CX, _CCX)[len(controls)], *controls, target)
+            self._row((_X, _CX, _CCX)[len(controls)], *(*controls, target))
             if len(controls) != 1:
                 self._in_run.add(target)
             return

@@ -94,12 +94,10 @@ class _SavingLowering:
             self.out.phase(target, -quarter)
 
     def _transform(self, index: int, step: Step) -> None:
-        if index in self.plan.transforms_of_zero:
-            self._before_changing(step.wires)
-            for wire in step.wires:
-                self.out.hadamard(wire)
-            return
         sign = 1 if step.kind == Kind.FOURIER else -1
+        if index in self.plan.known_numbers:
+            self._transform_known(step.wires, self.plan.known_numbers[index], sign)
+            return
         low = step.wires[: len(step.wires) - self.plan.top_wires_kept.get(index, 0)]
         if sign < 0:
             self._before_changing(low)
@@ -110,6 +108,16 @@ class _SavingLowering:
         if sign > 0:
             self._before_changing(low)
             fourier(self.out, low, sign)
+
+    def _transform_known(self, wires: tuple[int, ...], number: int, sign: int) -> None:
+        self._before_changing(wires)
+        for j, wire in enumerate(wires):
+            from_lower_bits = number % (1 << j) * (self.out.turn >> j + 1)
+            if sign < 0:
+                self.out.phase(wire, -from_lower_bits)
+            self.out.hadamard(wire)
+            if sign > 0:
+                self.out.phase(wire, from_lower_bits)
 
     def _wait(self, controls: tuple[int, ...], target: int, angle: int) -> None:
         self._rotations.setdefault(target, defaultdict(int))[controls] += angle

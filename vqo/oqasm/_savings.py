@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
+from vqo.oqasm._peephole import cancel_flips, shorten_triangles
 from vqo.oqasm._steps import FlatOracle, Kind, Step
 from vqo.oqasm._values import ZERO, Values
 
@@ -26,19 +27,45 @@ class Plan:
 
     steps: list[Step]
     toffolis: dict[int, Toffoli] = field(default_factory=dict)
-    transforms_of_zero: set[int] = field(default_factory=set)
+    known_numbers: dict[int, int] = field(default_factory=dict)  # the Nor side of a transform
     top_wires_kept: dict[int, int] = field(default_factory=dict)  # these stay in the Fourier basis
 
 
 def plan_savings(flat: FlatOracle) -> Plan:
+    steps = cancel_flips(shorten_triangles(flat.steps))
+    final_zeros = flat.wires_outside(flat.outputs) if _ends_in_nor(steps) else []
+    if final_zeros:
+        steps = _fold_backwards(steps, Values(flat.qubits, final_zeros))
     simplifier = _Simplifier(Values(flat.qubits, flat.wires_outside(flat.inputs)))
-    for step in flat.steps:
+    for step in steps:
         simplifier.add(step)
     plan = simplifier.plan
-    if any(step.kind == Kind.UNFOURIER for step in plan.steps):
-        _find_transforms_to_zero(plan, flat)
+    if final_zeros:
+        _find_known_results(plan, Values(flat.qubits, final_zeros))
+    if any(step.kind == Kind.UNFOURIER for step in steps):
         _find_transforms_that_cancel(plan)
     return plan
+
+
+def _ends_in_nor(steps: list[Step]) -> bool:
+    kinds = Counter(step.kind for step in steps)
+    return kinds[Kind.FOURIER] == kinds[Kind.UNFOURIER] and not kinds[Kind.HADAMARD]
+
+
+def _undone(step: Step) -> Step:
+    if step.kind == Kind.FLIP:
+        return step
+    return Step(_OPPOSITE.get(step.kind, step.kind), step.controls, step.wires, -step.amount)
+
+
+def _fold_backwards(steps: list[Step], values: Values) -> list[Step]:
+    """Drops the controls whose values follow from the ancillas' final 0."""
+    folded = []
+    for step in reversed(steps):
+        if live := values.fold(step):
+            values.apply(_undone(live))
+            folded.append(live)
+    return folded[::-1]
 
 
 class _Simplifier:
@@ -51,15 +78,13 @@ class _Simplifier:
         self._open: dict[tuple[int, int], list[tuple[int, int]]] = defaultdict(list)
 
     def add(self, step: Step) -> None:
-        controls = self.values.live_controls(step.controls)
-        if controls is None:
+        live = self.values.fold(step)
+        if live is None:
             return
-        if controls is not step.controls:
-            step = step._replace(controls=controls)
-        if len(controls) > 2:
-            self._add_with_many_controls(step)
+        if len(live.controls) > 2:
+            self._add_with_many_controls(live)
         else:
-            self._append(step)
+            self._append(live)
 
     def _add_with_many_controls(self, step: Step) -> None:
         values, controls = self.values, list(step.controls)
@@ -82,8 +107,8 @@ class _Simplifier:
     def _append(self, step: Step) -> None:
         if step.kind == Kind.FLIP and len(step.controls) == 2:
             step = self._pair(step)
-        elif step.kind == Kind.FOURIER and _all_zero(self.values, step):
-            self.plan.transforms_of_zero.add(len(self.plan.steps))
+        elif step.kind == Kind.FOURIER and (number := self.values.number(step.wires)) is not None:
+            self.plan.known_numbers[len(self.plan.steps)] = number
         self.values.apply(step)
         self.plan.steps.append(step)
 
@@ -117,23 +142,15 @@ def _borrowing_ladder(step: Step, idle: list[int]) -> list[Step]:
     return [top, *reversed(rungs), bottom, *rungs] * 2
 
 
-def _all_zero(values: Values, step: Step) -> bool:
-    return all(values.of[wire] == ZERO for wire in step.wires)
-
-
-def _find_transforms_to_zero(plan: Plan, flat: FlatOracle) -> None:
-    """Walk back from the ancillas' final 0 to the inverse transforms that must give 0."""
-    ends_in_nor = (
-        sum((s.kind == Kind.FOURIER) - (s.kind == Kind.UNFOURIER) for s in plan.steps) == 0
-    )
-    if not ends_in_nor or any(step.kind == Kind.HADAMARD for step in plan.steps):
-        return
-    values = Values(flat.qubits, flat.wires_outside(flat.outputs))
+def _find_known_results(plan: Plan, values: Values) -> None:
+    """Walks back from the ancillas' final 0 to the steps whose results that decides."""
     for index in reversed(range(len(plan.steps))):
         step = plan.steps[index]
-        if step.kind == Kind.UNFOURIER and _all_zero(values, step):
-            plan.transforms_of_zero.add(index)
-        values.apply(Step(_OPPOSITE.get(step.kind, step.kind), *step[1:3], -step.amount))
+        if step.kind == Kind.UNFOURIER and (number := values.number(step.wires)) is not None:
+            plan.known_numbers[index] = number
+        elif step.kind == Kind.FLIP and len(step.controls) == 2 and values.number(step.wires) == 0:
+            plan.toffolis.setdefault(index, Toffoli.TO_ZERO)
+        values.apply(_undone(step))
 
 
 def _find_transforms_that_cancel(plan: Plan) -> None:
@@ -145,7 +162,7 @@ def _find_transforms_that_cancel(plan: Plan) -> None:
             step.kind == Kind.FOURIER
             and earlier is not None
             and plan.steps[earlier].kind == Kind.UNFOURIER
-            and plan.transforms_of_zero.isdisjoint((earlier, index))
+            and plan.known_numbers.keys().isdisjoint((earlier, index))
         ):
             kept = 0
             for left, returns in zip(

@@ -30,8 +30,20 @@ class Values:
         for wire in zeros:
             self.of[wire] = ZERO
 
-    def live_controls(self, controls: tuple[int, ...]) -> tuple[int, ...] | None:
-        """The controls that decide anything, or None when they are never all 1."""
+    def fold(self, step: Step) -> Step | None:
+        """The step without the controls that decide nothing, or None when it never acts."""
+        controls = self._live_controls(step.controls)
+        if controls is None:
+            return None
+        return step if controls is step.controls else step._replace(controls=controls)
+
+    def number(self, wires: tuple[int, ...]) -> int | None:
+        """What the wires hold, when that is the same on every input."""
+        if any(self.of[wire] not in (ZERO, ONE) for wire in wires):
+            return None
+        return sum(self.of[wire] << i for i, wire in enumerate(wires))
+
+    def _live_controls(self, controls: tuple[int, ...]) -> tuple[int, ...] | None:
         live: dict[int, int] = {}
         for wire in controls:
             value = self.of[wire]
@@ -42,7 +54,7 @@ class Values:
         return controls if len(live) == len(controls) else tuple(live.values())
 
     def product(self, controls: tuple[int, ...]) -> int:
-        live = self.live_controls(controls)
+        live = self._live_controls(controls)
         if live is None:
             return ZERO
         if len(live) < 2:
