@@ -56,6 +56,7 @@ divmod_variable = Operator(
     "r = x mod y, q = x div y, for y >= 1",
     _divmod_spec,
     [Construction(name, partial(_divmod, STYLES[style])) for style, name in _NAMES.items()],
+    default="non-restoring",  # cheapest at every width, and the other is slow to count
 )
 
 

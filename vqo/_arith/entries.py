@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import re
 from collections.abc import Callable
 from fractions import Fraction
@@ -53,7 +52,7 @@ def require_fixed(c: int, bits: int) -> None:
 
 
 def _fixed_point(setting: Setting, bits: int) -> int:
-    """An integer is the raw k. A decimal is scaled, and rounded down."""
+    """An integer is the raw k. A decimal is scaled to the nearest k, ties to even."""
     text = str(setting).strip()
     if not _DECIMAL.fullmatch(text):
         try:
@@ -68,7 +67,8 @@ def _fixed_point(setting: Setting, bits: int) -> int:
         raise InputError(
             f"{text} is outside fixed point's range, from -1 up to but not including 1"
         )
-    return math.floor(value * (1 << bits - 1))
+    half = 1 << bits - 1
+    return min(round(value * half), half - 1)
 
 
 FIXED_CONSTANT = Parameter("c", parse=_fixed_point)

@@ -92,11 +92,11 @@ def add_weighted(terms: Sequence[tuple[Qubit, int]], y: Register, scratch: Scrat
         weights = [weight for _, weight in table]
         low = min(map(trailing_zeros, weights))
         high = min(len(y), sum(weights).bit_length())
-        with scratch.borrow(high - low) as addend, scratch.borrow(1) as (both,):
+        with scratch.borrow(high - low) as addend, scratch.borrow(len(table) - 1) as both:
             look_up = []
-            if len(table) == 2 and (carries := sum(weights) % size ^ weights[0] ^ weights[1]):
-                look_up.append(ccx(table[0][0], table[1][0], both))
-                table.append((both, carries))
+            if both and (carries := sum(weights) % size ^ weights[0] ^ weights[1]):
+                look_up.append(ccx(table[0][0], table[1][0], both[0]))
+                table.append((both[0], carries))
             look_up += [CU(qubit, xor_const(weight >> low, addend)) for qubit, weight in table]
             additions.append(within(seq(look_up), add(addend, y[low:], scratch)))
     return seq(additions)

@@ -1,0 +1,174 @@
+"""Every construction of every arithmetic operator. A new file in operators/ needs no edit here."""
+
+import itertools
+import random
+import re
+
+import pytest
+
+from vqo import InputError, Spec
+from vqo._catalogue import Catalogue
+from vqo._check.circuit_check import check_circuit
+from vqo._check.properties import check_program
+from vqo._circuit.counts import count
+from vqo._circuit.ports import Ports
+from vqo._circuit.qasm_reader import parse_qasm
+from vqo._circuit.qasm_writer import write_qasm
+from vqo.oqasm import CU, Oracle, Register, evaluate, inverse
+from vqo.oqasm._lowering import lower
+from vqo.oqasm._typecheck import flatten
+
+CATALOGUE = Catalogue()
+OQIMP_ORACLE = re.compile(r"(a?sin|a?cos|exp|pow|muldiv|chacha(20)?|sha256)(_.*)?")
+OPERATORS = {n: op for n, op in CATALOGUE.operators.items() if not OQIMP_ORACLE.fullmatch(n)}
+ENTRIES = [(name, c.name) for name, op in OPERATORS.items() for c in op.constructions]
+
+
+def accepted(name, bits, construction, rows):
+    """An instance for each row of the operator's parameters that it takes."""
+    operator = OPERATORS[name]
+    # A construction's own parameter, such as a precision, gets a value just below the width.
+    own = [p for c in operator.constructions if c.name == construction for p in c.parameters]
+    settings = {parameter.name: max(1, bits - 2) for parameter in own}
+    names = [parameter.name for parameter in operator.parameters]
+    for row in rows(len(names)):
+        settings.update(zip(names, row, strict=True))
+        try:
+            yield CATALOGUE.instance(name, bits, construction, settings)
+        except InputError:
+            continue
+
+
+def at_edges(name, bits, construction):
+    """The constants 0, 1, the largest and the smallest, and those around the top bit."""
+    half = 2 ** (bits - 1)
+    edges = sorted({-half, -1, 0, 1, half - 1, half, 2 * half - 2, 2 * half - 1})
+    found = list(accepted(name, bits, construction, lambda n: itertools.product(edges, repeat=n)))
+    assert found
+    return found
+
+
+def at_random(name, bits, construction, length=None):
+    """Constants of up to `length` bits and of either sign, drawn until the operator takes them."""
+    draw, top = random.Random(f"{name} {bits}"), 2 ** (length or bits)
+
+    def rows(n):
+        for _ in range(1000):
+            yield [draw.choice([-1, 1]) * draw.randrange(top // 4 + 1, top) for _ in range(n)]
+
+    return next(accepted(name, bits, construction, rows))
+
+
+def assert_passes(verdict, instance, proved=True):
+    assert verdict.verdict == "pass", (instance.bits, instance.settings, verdict)
+    assert verdict.proved or not proved
+
+
+def check_gates(instance, **options):
+    return check_circuit(
+        instance.circuit, instance.ports, instance.spec, error_bound=instance.error_bound, **options
+    )
+
+
+def all_inputs_at_small_widths(name, construction):
+    for bits in range(1, 6):
+        instances = at_edges(name, bits, construction)
+        if bits > 2 and instances[0].settings:
+            instances.append(at_random(name, bits, construction))
+        for instance in instances:
+            verdict = check_program(instance.flat, instance.spec, error_bound=instance.error_bound)
+            assert_passes(verdict, instance)
+            if bits < 3 or (bits == 4 and not instance.construction.literal):
+                assert_passes(check_gates(instance), instance)
+
+
+def many_cases_at_large_widths(name, construction):
+    for bits, length in ((16, 16), (16, 7), (60, 50)):
+        instance = at_random(name, bits, construction, length)
+        verdict = check_program(instance.flat, instance.spec, 10_000, 0, instance.error_bound)
+        assert_passes(verdict, instance, proved=False)
+        assert verdict.proved or verdict.cases >= 10_000
+
+
+def gates_and_their_file(name, construction):
+    instance = at_random(name, 7, construction, 5)  # wide enough for the chained parity networks
+    assert_passes(check_gates(instance, cases=200), instance, proved=False)
+    assert count(parse_qasm(write_qasm(instance.circuit))) == count(instance.circuit)
+
+
+def inverse_form(name, construction):
+    instance = at_random(name, 4, construction, 3)
+    oracle, draw = instance.oracle, random.Random(0)
+    for _ in range(4):
+        inputs = {port: draw.choice(instance.spec.range_of(port)) for port in oracle.inputs}
+        before = evaluate(oracle.program, {oracle.inputs[p]: value for p, value in inputs.items()})
+        outputs = {register: before.value(register) for register in oracle.outputs.values()}
+        after = evaluate(inverse(oracle.program), outputs)
+        assert {port: after.value(register) for port, register in oracle.inputs.items()} == inputs
+        assert sum(after.bits.values()) == sum(value.bit_count() for value in inputs.values())
+
+
+def controlled_form(name, construction):
+    instance = at_random(name, 4, construction, 3)
+    oracle, spec, control = instance.oracle, instance.spec, Register("control", 1)
+    source = {q: (port, i) for port, qubits in oracle.inputs.items() for i, q in enumerate(qubits)}
+    written = {qubit for register in oracle.outputs.values() for qubit in register}
+    inputs = {**oracle.inputs, "control": control}
+    outputs = {**oracle.outputs, "control": control}
+    if cleared := Register.of(qubit for qubit in source if qubit not in written):
+        outputs["cleared"] = cleared
+
+    def reference(control, **values):
+        def untouched(register):
+            places = [(j, *source[q]) for j, q in enumerate(register) if q in source]
+            return sum((values[port] >> i & 1) << j for j, port, i in places)
+
+        on = {"control": 1, "cleared": 0, **spec.reference(**values)}
+        return {p: control * on[p] + (1 - control) * untouched(r) for p, r in outputs.items()}
+
+    widths = [
+        {port: len(register) for port, register in side.items()} for side in (inputs, outputs)
+    ]
+    both = Spec(*widths, reference, spec.domain)
+    flat = flatten(Oracle(CU(control[0], oracle.program), inputs, outputs))
+    assert_passes(check_program(flat, both, error_bound=instance.error_bound), instance)
+    ports = Ports(name, instance.bits, flat.inputs, flat.outputs)
+    verdict = check_circuit(lower(flat), ports, both, error_bound=instance.error_bound)
+    assert_passes(verdict, instance)
+
+
+@pytest.mark.parametrize(
+    "check",
+    [
+        all_inputs_at_small_widths,
+        many_cases_at_large_widths,
+        gates_and_their_file,
+        inverse_form,
+        controlled_form,
+    ],
+    ids=lambda check: check.__name__,
+)
+@pytest.mark.parametrize(("name", "construction"), ENTRIES)
+def test_construction(name, construction, check):
+    check(name, construction)
+
+
+@pytest.mark.parametrize("name", OPERATORS)
+def test_the_default_has_the_fewest_gates_of_the_exact_constructions(name):
+    exact = [c.name for c in OPERATORS[name].constructions if c.error_bound is None]
+    for instance in (*at_edges(name, 1, exact[0]), at_random(name, 6, exact[0])):
+        gates = {
+            c: count(CATALOGUE.instance(name, instance.bits, c, instance.settings).circuit).gates
+            for c in [None, *exact]
+        }
+        assert gates[None] == min(gates.values()), (instance.bits, instance.settings)
+
+
+@pytest.mark.parametrize("name", [name for name, op in OPERATORS.items() if op.parameters])
+def test_a_constant_out_of_range_is_refused_by_the_specification(name):
+    good = at_random(name, 8, OPERATORS[name].constructions[0].name).settings
+    for parameter in OPERATORS[name].parameters:
+        signed = name.startswith("fixed_") and name != "fixed_div_const"
+        for value in (128, -129) if signed else (256, -1):
+            with pytest.raises(InputError, match=f"{parameter.name} must be between .* {value}"):
+                CATALOGUE.spec(name, 8, {**good, parameter.name: value})
