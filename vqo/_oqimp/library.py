@@ -26,7 +26,6 @@ EXTRA_PLACES = 256  # an irrational constant has this many binary places beyond 
 MAX_ARGUMENT = 4096  # of the functions whose result or cost grows with the argument
 
 
-@lru_cache(maxsize=1 << 12)
 def call(name: str, arguments: tuple[Constant, ...], bits: int) -> Constant:
     """Raises ValueError, with the cause, outside the function's domain."""
     if name in ORDER_FUNCTIONS:
@@ -38,7 +37,11 @@ def call(name: str, arguments: tuple[Constant, ...], bits: int) -> Constant:
         if x < 0:
             raise ValueError(f"{name} of a negative number")
         return NAT_FUNCTIONS[name](int(x))
-    places = bits + EXTRA_PLACES
+    return _real(name, x, bits + EXTRA_PLACES)
+
+
+@lru_cache(maxsize=1 << 12)
+def _real(name: str, x: Constant, places: int) -> Fraction:
     size = 2 * abs(int(x)) if name == "exp" else int(x).bit_length()
     context = _context()
     with context.workprec(2 * places + size):

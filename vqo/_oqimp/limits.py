@@ -1,7 +1,9 @@
 """What keeps any program from hanging. `docs/oqimp.md` lists these."""
 
+from vqo._errors import InputError
+
 MAX_BITS = 4096  # of any operator
-MAX_SOURCE_BYTES = 1 << 20  # of a program with all that it includes
+MAX_SOURCE_BYTES = 1 << 18  # of a program with all that it includes
 MAX_NESTING = 100  # of expressions, statements and calls together
 MAX_LOOP_STEPS = 100_000
 MAX_WORK = 3_000_000  # steps of partial evaluation; a wide value counts as several
@@ -10,3 +12,8 @@ MAX_ARRAY_LENGTH = 65_536
 MAX_CONSTANT_BITS = 65_536
 MAX_DIGITS = 4000
 MAX_ESTIMATED_GATES = 30_000_000
+
+
+def require_bits(bits: int) -> None:
+    if not 1 <= bits <= MAX_BITS:
+        raise InputError(f"the width must be between 1 and {MAX_BITS} bits, not {bits}")

@@ -9,7 +9,7 @@ from vqo._errors import InputError, unknown_name
 from vqo._files import PathLike
 from vqo._operator import Setting
 from vqo._oqimp.interpreter import interpret
-from vqo._oqimp.limits import MAX_BITS
+from vqo._oqimp.limits import require_bits
 from vqo._oqimp.parser import load
 from vqo._oqimp.program import Program
 from vqo._oqimp.signature import arguments_from, input_variables, parse_setting
@@ -22,8 +22,7 @@ def run_file(path: PathLike, bits: int, settings: Mapping[str, Setting]) -> dict
 
     `real_inputs` and `real_outputs` give the value of each fixedp port too.
     """
-    if not 1 <= bits <= MAX_BITS:
-        raise InputError(f"the width must be between 1 and {MAX_BITS} bits, not {bits}")
+    require_bits(bits)
     module = load(path)
     program = Program(module)
     values = {}

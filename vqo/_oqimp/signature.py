@@ -10,7 +10,7 @@ from vqo._errors import InputError
 from vqo._operator import Setting
 from vqo._oqimp import syntax as s
 from vqo._oqimp.constants import shown
-from vqo._oqimp.limits import MAX_ARRAY_LENGTH, MAX_CONSTANT_BITS
+from vqo._oqimp.limits import MAX_ARRAY_LENGTH, MAX_WIDTH
 from vqo._oqimp.syntax import BOOL, FIXEDP, NAT
 
 Arguments = Mapping[str, s.Constant | list[s.Constant]]
@@ -56,8 +56,8 @@ def parse_setting(kind: str, setting: Setting, bits: int) -> int:
             raise InputError(f"{setting!r} is neither true nor false")
         return int(word in ("true", "1"))
     number = (FIXED_CONSTANT if kind == FIXEDP else CONSTANT).parse(setting, bits)
-    if kind == NAT and (number < 0 or number.bit_length() > MAX_CONSTANT_BITS):
-        raise InputError(f"{shown(number)} is not a nat: 0 or more, up to {MAX_CONSTANT_BITS} bits")
+    if kind == NAT and (number < 0 or number.bit_length() > MAX_WIDTH):
+        raise InputError(f"{shown(number)} is not a nat: 0 or more, up to {MAX_WIDTH} bits")
     half = 1 << bits - 1
     if kind == FIXEDP and not -half <= number < half:
         raise InputError(
