@@ -1,0 +1,93 @@
+"""Collects the speed ratios of one run. `docs/proofs.md` gives the method."""
+
+import importlib.metadata
+import platform
+from pathlib import Path
+
+import pytest
+
+from vqo._bench.store import FORMAT, read_file, write_file
+from vqo._check.threads import core_count
+
+_LIBRARIES = ("mqt.ddsim", "numba", "numpy", "qiskit", "tzap")
+_RATIOS = pytest.StashKey["Ratios"]()
+
+
+class Ratios:
+    """Costs by name, and the comparisons to make between them when the run ends."""
+
+    def __init__(self):
+        self.costs = {}
+        self._comparisons = {}
+
+    def compare(self, name, title, numerator, denominator, target, better):
+        self._comparisons[name] = title, numerator, denominator, target, better
+
+    def rows(self):
+        """A comparison counts only if both its sides ran and were right."""
+        return [
+            {
+                "format": FORMAT,
+                "suite": "speed",
+                "kind": "speed",
+                "id": f"speed/{name}",
+                "title": title,
+                "ratio": float(f"{self.costs[numerator] / self.costs[denominator]:.3g}"),
+                "target": target,
+                "better": better,
+                "machine": f"{_processor()}, {core_count()} cores",
+                "versions": {name: importlib.metadata.version(name) for name in _LIBRARIES},
+            }
+            for name, (title, numerator, denominator, target, better) in self._comparisons.items()
+            if numerator in self.costs and denominator in self.costs
+        ]
+
+
+def _processor():
+    description = Path("/proc/cpuinfo")
+    for line in description.read_text().splitlines() if description.exists() else ():
+        if line.startswith("model name"):
+            return line.partition(":")[2].strip()
+    return platform.processor() or platform.machine()
+
+
+def pytest_addoption(parser):
+    parser.addoption("--ratios", type=Path, metavar="FILE", help="write the ratios as JSON Lines")
+
+
+def pytest_configure(config):
+    config.stash[_RATIOS] = Ratios()
+
+
+@pytest.fixture
+def ratios(request):
+    return request.config.stash[_RATIOS]
+
+
+@pytest.fixture
+def measure(benchmark, ratios):
+    """Times `run`, has `is_right` judge its result, and files the best round's time per case."""
+
+    def measure(name, run, is_right, cases=1, rounds=5):
+        assert is_right(benchmark.pedantic(run, rounds=rounds))
+        if benchmark.stats:  # None under --benchmark-disable
+            ratios.costs[name] = benchmark.stats.stats.min / cases
+
+    return measure
+
+
+def pytest_terminal_summary(terminalreporter, config):
+    terminalreporter.section("speed ratios")
+    for row in config.stash[_RATIOS].rows():
+        bound = "at least" if row["better"] == "higher" else "at most"
+        terminalreporter.line(f"{row['ratio']:>12,} ({bound} {row['target']:,})  {row['title']}")
+
+
+def pytest_sessionfinish(session, exitstatus):
+    """A run that failed, or measured only some ratios, drops none that the file holds."""
+    path, rows = session.config.getoption("ratios"), session.config.stash[_RATIOS].rows()
+    if path and rows and exitstatus == pytest.ExitCode.OK:
+        config = session.config
+        is_whole = not config.getoption("keyword") and all(Path(a).is_dir() for a in config.args)
+        kept = [] if is_whole else read_file(path)
+        write_file(path, {row["id"]: row for row in [*kept, *rows]}.values())

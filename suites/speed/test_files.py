@@ -1,0 +1,96 @@
+"""Reading, counting and writing a large file: against Qiskit, and at ten times the size."""
+
+import random
+import subprocess
+import sys
+
+import pytest
+from qiskit import qasm2
+
+from vqo._circuit.counts import count
+from vqo._circuit.qasm_writer import write_qasm
+from vqo._circuit.read import read_circuit
+
+QUBITS = 256
+TINY, MILLION, TEN_MILLION = 1000, 1_000_000, 10_000_000
+
+# A fresh process reports its peak memory after each file. Not getrusage: a child's figure
+# starts from its parent's.
+MEMORY_PROBE = """
+import pathlib, re, sys
+from vqo._circuit.counts import count
+from vqo._circuit.qasm_writer import write_qasm
+from vqo._circuit.read import read_circuit
+
+for path in sys.argv[1:]:
+    circuit = read_circuit(path)
+    count(circuit), write_qasm(circuit)
+    status = pathlib.Path("/proc/self/status").read_text()
+    print(re.search("VmHWM:[^0-9]*([0-9]+)", status)[1], len(circuit))
+"""
+
+
+def write_random(path, gates):
+    """Writes a mix of the gates that arithmetic uses, and returns how many are CX."""
+    draw = random.Random(0)
+    forms = ["cx q[{0}],q[{1}];\n"] * 4 + ["h q[{0}];\n", "x q[{0}];\n", "t q[{0}];\n"]
+    forms.append("u1(pi/{2}) q[{0}];\n")
+    cx = 0
+    with path.open("w") as file:
+        file.write(f'OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[{QUBITS}];\n')
+        for _ in range(gates):
+            bits = draw.getrandbits(32)
+            first, form = bits % QUBITS, forms[bits >> 29]
+            second = (first + 1 + (bits >> 8) % (QUBITS - 1)) % QUBITS
+            file.write(form.format(first, second, 8 << (bits >> 24 & 15)))
+            cx += form.startswith("cx")
+    return cx
+
+
+@pytest.fixture(scope="module")
+def files(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("files")
+    paths = {gates: folder / f"{gates}.qasm" for gates in (TINY, MILLION, TEN_MILLION)}
+    yield {gates: (path, write_random(path, gates)) for gates, path in paths.items()}
+    for path in folder.iterdir():
+        path.unlink()
+
+
+@pytest.mark.parametrize("gates", [MILLION, TEN_MILLION])
+def test_vqo(measure, ratios, files, gates):
+    path, cx = files[gates]
+
+    def run():
+        circuit = read_circuit(path)
+        path.with_suffix(".out").write_text(write_qasm(circuit))
+        return len(circuit), count(circuit).cx
+
+    measure(f"file/{gates}", run, lambda found: found == (gates, cx), rounds=3)
+    title = "Time to read, count and write ten million gates over that for one million"
+    ratios.compare("file/time", title, f"file/{TEN_MILLION}", f"file/{MILLION}", 12, "lower")
+
+
+def test_qiskit(measure, ratios, files):
+    path, cx = files[MILLION]
+
+    def run():
+        circuit = qasm2.load(path)
+        qasm2.dump(circuit, path.with_suffix(".out"))
+        return circuit.size(), circuit.count_ops()["cx"], circuit.depth() > 0
+
+    measure("file/qiskit", run, lambda found: found == (MILLION, cx, True), rounds=3)
+    title = "Our time over Qiskit's to read, count and write a million gates"
+    ratios.compare("file/qiskit", title, f"file/{MILLION}", "file/qiskit", 1, "lower")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the peak is read from /proc")
+@pytest.mark.parametrize("gates", [MILLION, TEN_MILLION])
+def test_memory(ratios, files, gates):
+    command = [sys.executable, "-c", MEMORY_PROBE, files[TINY][0], files[gates][0]]
+    printed = subprocess.run(command, capture_output=True, check=True, text=True).stdout
+    before, _, after, read = map(int, printed.split())
+    assert read == gates
+    assert after > before
+    ratios.costs[f"memory/{gates}"] = after - before
+    title = "Memory to read, count and write ten million gates over that for one million"
+    ratios.compare("file/memory", title, f"memory/{TEN_MILLION}", f"memory/{MILLION}", 12, "lower")

@@ -1,0 +1,21 @@
+"""Two threads against one, on an exhaustive proof."""
+
+import pytest
+
+from vqo._catalogue import Catalogue
+from vqo._check.prove import prove_program
+from vqo._check.threads import core_count
+
+
+@pytest.mark.skipif(core_count() < 2, reason="two threads need two cores")
+@pytest.mark.parametrize("threads", [1, 2])
+def test_exhaustive_proof(measure, ratios, monkeypatch, threads):
+    monkeypatch.setenv("VQO_THREADS", str(threads))
+    instance = Catalogue().instance("mul", 16, "paper-toffoli")
+    measure(
+        f"threads/{threads}",
+        lambda: prove_program(instance.flat, instance.spec),
+        lambda proof: proof.proved and proof.method.startswith("exhaustive"),
+    )
+    title = "One thread's time over two threads', all 2^32 inputs of the 16-bit Toffoli multiplier"
+    ratios.compare("threads", title, "threads/1", "threads/2", 1.6, "higher")

@@ -1,0 +1,118 @@
+"""A traced reference computes what the plain one does."""
+
+import contextlib
+import operator
+
+import numpy as np
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+
+from vqo._check.inputs import draw_batch
+from vqo._check.planes import from_planes
+from vqo._check.reference import plainly
+from vqo._check.symbolic.arithmetic import Arithmetic
+from vqo._check.symbolic.blast import blast
+from vqo._check.symbolic.logic import Logic, OutOfReachError
+from vqo._check.symbolic.machine import Function
+from vqo._check.symbolic.trace import trace
+from vqo._errors import InputError
+from vqo._operator import Spec
+
+OPERATIONS = {
+    name: getattr(operator, name)
+    for name in ("add", "sub", "mul", "and_", "or_", "xor", "lt", "le", "gt", "ge", "eq", "ne")
+} | {
+    "floordiv": lambda a, b: a // (b % 37 + 1),
+    "mod": lambda a, b: divmod(a, b % 37 + 1)[1],
+    "by_negative": lambda a, b: a // (-1 - b % 5) + a % -6,
+    "by_constant": lambda a, b: a // 7 - b % 12 + a // 8 + b % 4,
+    "shifts": lambda a, b: (a << 3) + (b >> 2),
+    "sign": lambda a, b: a >> 40,
+    "unary": lambda a, b: abs(a) * -(+b),
+    "invert": lambda a, b: ~(a + 0),
+    "power": lambda a, b: (a % 9 - 4) ** 3,
+}
+
+
+@st.composite
+def specs(draw):
+    """Each step combines two earlier values; every value is an output."""
+    constants = draw(st.lists(st.integers(-300, 300), min_size=1, max_size=2))
+    earlier = st.integers(0, 100)
+    steps = draw(
+        st.lists(
+            st.tuples(st.sampled_from(list(OPERATIONS)), earlier, earlier), min_size=1, max_size=6
+        )
+    )
+    chosen = draw(st.sets(st.integers(0, len(steps) - 1), max_size=2)) | {len(steps) - 1}
+
+    def reference(x, y):
+        values = [*constants, x, y, (x ^ 8) - 8]
+        for name, i, j in steps:
+            values.append(OPERATIONS[name](values[~i % len(values)], values[~j % len(values)]))
+        return {f"z{k}": values[k - len(steps)] for k in chosen}
+
+    outputs = {f"z{k}": draw(st.sampled_from([1, 3, 9, 70])) for k in sorted(chosen)}
+    domain = {"y": range(draw(st.integers(0, 3)), draw(st.integers(4, 16)))}
+    return Spec({"x": 4, "y": 4}, outputs, reference, domain)
+
+
+@settings(max_examples=max(400, settings().max_examples))
+@given(specs(), st.booleans())
+def test_traced_and_plain_agree_on_every_input(spec, algebraic):
+    logic = Logic(20_000)
+    bits = {port: [logic.new_input() for _ in range(4)] for port in "xy"}
+    traced = trace(spec)
+    try:
+        outputs = blast(traced, Arithmetic(logic, algebraic), bits, spec.outputs)
+    except OutOfReachError:
+        assume(False)
+    batch = draw_batch(spec, 256)
+    inputs = np.concatenate([batch.inputs["x"], batch.inputs["y"]])
+    for port, plain in plainly(spec, batch.inputs, batch.cases).items():
+        got = Function(logic, bits["x"] + bits["y"], outputs[port])(inputs)
+        assert from_planes(got, batch.cases) == from_planes(plain, batch.cases)
+
+
+def swallowing(x):
+    with contextlib.suppress(Exception):
+        if x == 77:
+            return 0
+    return x
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        lambda x: 0 if x == 77 else x,
+        lambda x: min(x, 77),
+        lambda x: {77: 0}.get(x, 1),
+        lambda x: len(str(x)),
+        lambda x: x.bit_length(),
+        lambda x: int(x / 3),
+        lambda x: int(x * 0.5),
+        lambda x: 1 << x % 5,
+        lambda x: pow(x, 2, 7),
+        lambda x: x + isinstance(x, int),
+        lambda x: x + hasattr(x, "real"),
+        swallowing,
+    ],
+)
+def test_what_needs_a_value_is_called_case_by_case(function):
+    spec = Spec({"x": 10}, {"z": 10}, lambda x: {"z": function(x)})
+    with pytest.raises(OutOfReachError, match="cannot be traced"):
+        trace(spec)
+    expected = draw_batch(spec, 1024).expected["z"]
+    assert from_planes(expected, 1024) == [function(x) % 1024 for x in range(1024)]
+
+
+def test_a_trace_that_differs_in_silence_is_dropped():
+    spec = Spec({"x": 10}, {"z": 11}, lambda x: {"z": x + (type(x) is int)})
+    assert from_planes(draw_batch(spec, 1024).expected["z"], 1024) == list(range(1, 1025))
+
+
+def test_a_reference_that_raises_is_bad_input():
+    spec = Spec({"x": 10}, {"z": 10}, lambda x: {"z": 100 // x})
+    with pytest.raises(InputError, match=r"'x': 0.*ZeroDivisionError"):
+        _ = draw_batch(spec, 1024).expected
