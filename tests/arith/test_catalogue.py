@@ -19,7 +19,7 @@ from vqo.oqasm._lowering import lower
 from vqo.oqasm._typecheck import flatten
 
 CATALOGUE = Catalogue()
-OQIMP_ORACLE = re.compile(r"(a?sin|a?cos|exp|pow|muldiv|chacha(20)?|sha256)(_.*)?")
+OQIMP_ORACLE = re.compile(r"(a?sin|a?cos|exp|pow|muldiv|chacha(20)?|sha256|grover)(_.*)?")
 OPERATORS = {n: op for n, op in CATALOGUE.operators.items() if not OQIMP_ORACLE.fullmatch(n)}
 ENTRIES = [(name, c.name) for name, op in OPERATORS.items() for c in op.constructions]
 
