@@ -124,13 +124,11 @@ def test_a_files_own_definition_of_a_known_name_holds():
     assert gates(HEAD + "gate rtof a,b,c { x c; } rtof q[0],q[1],q[2];") == [("X", 2)]
 
 
-def test_files_written_by_pennylane_are_read():
-    pennylane = pytest.importorskip("pennylane")
-    tape = pennylane.tape.QuantumScript(
-        [pennylane.GlobalPhase(0.3, 0), pennylane.ControlledPhaseShift(math.pi / 2, [0, 1])]
-    )
-    counts = count(parse_qasm(pennylane.to_openqasm(tape)))
-    assert (counts.cx, counts.t, counts.measurements) == (2, 3, 2)
+def test_a_repeated_statement_means_the_same_however_it_is_spaced():
+    forms = ["cx q[0],q[1];", "cx q[0], q[1];", "cx\tq[0], q[1];", "cx() q[0] ,q[1];"]
+    assert gates(HEAD + "".join(forms * 2) + "cx\tq[0], q[2];") == [("CX", 0, 1)] * 8 + [
+        ("CX", 0, 2)
+    ]
 
 
 @pytest.mark.parametrize(

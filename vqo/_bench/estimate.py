@@ -23,8 +23,8 @@ MODELS = {
 }
 DEFAULT_MODEL = "qubit_gate_ns_e3"
 
-# Mixed fallback synthesis, with the constants that both qdk and Qualtran use.
-_T_PER_BIT, _T_OVERHEAD = 0.53, 5.3
+# Mixed fallback synthesis, with qdk's constants. Qualtran's overhead is a little higher.
+_T_PER_BIT, _T_OVERHEAD = 0.53, 4.86
 _SMALLEST_BUDGET = 1e-30
 
 

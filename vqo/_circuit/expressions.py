@@ -16,11 +16,14 @@ Steps = tuple[Real | int | str, ...]
 
 _NUMBER = re.compile(r"(?=\.?[0-9])([0-9]*+)\.?+([0-9]*+)(?:[eE]([-+]?[0-9]+))?")
 _TOKEN = re.compile(r"(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]+)?|\w+|\S")
+_DECIMAL = re.compile(r"-?[0-9]{1,20}\.[0-9]{1,30}(?:e-[0-9]{1,2})?")
 _PI = Real(Fraction(1), ZERO)
 
 
 def parse_expressions(text: str, parameters: Mapping[str, int]) -> tuple[Steps, int]:
     """The steps that compute a comma-separated list, and the list's length."""
+    if _DECIMAL.fullmatch(text) and not parameters:
+        return (Real(ZERO, float(text)),), 1  # the common case, which needs no fractions
     parser = _Parser(text, parameters)
     length = 0
     while parser.tokens:

@@ -104,36 +104,33 @@ class _Reader:
         self.size = size
 
     def compile(self, statement: str) -> _Compiled:
-        head, _, operands = statement.rpartition(" ")
-        block = self.known_heads.get(head)
-        if block is not None:
-            qubits = [*map(self.known_qubits.get, operands.split(","))]
-            blocks = self.library.blocks
-            if None not in qubits and len(set(qubits)) == len(qubits) == blocks.arities[block]:
-                compiled = array("i", [block, *qubits]).tobytes(), blocks.sizes[block]  # type: ignore[list-item]
-                self.known_statements[statement] = compiled
-                return compiled
-        if keyword := _KEYWORD.match(statement):
+        head, bracket, tail = statement.rpartition(")")
+        if not bracket:
+            head, _, tail = statement.lstrip().partition(" ")
+        block, blocks = self.known_heads.get(head), self.library.blocks
+        qubits = [self.known_qubits.get(operand, -1) for operand in tail.split(",")]
+        if block is not None and len({-1, *qubits}) - 1 == len(qubits) == blocks.arities[block]:
+            compiled = array("i", [block, *qubits]).tobytes(), blocks.sizes[block]
+        elif keyword := _KEYWORD.match(statement):
             if keyword[1] not in ("measure", "reset", "barrier"):
                 self.declare(keyword[1], keyword[2])
                 return _NOTHING
             compiled = self.compile_directive(keyword[1], keyword[2])
         else:
-            compiled = self.compile_gate(statement) if statement.strip() else _NOTHING
+            compiled = self.compile_gate(statement, head, tail) if statement.strip() else _NOTHING
         self.known_statements[statement] = compiled
         return compiled
 
-    def compile_gate(self, statement: str) -> _Compiled:
+    def compile_gate(self, statement: str, head: str, tail: str) -> _Compiled:
         name, arguments, operands = split_call(statement)
-        key = f"{name}({arguments})"
-        block = self.known_heads.get(key)
+        block = self.known_heads.get(head)
         if block is None:
             definition, steps = look_up(name, arguments, self.gates, {})
             self.charge(definition.evaluations if definition.parameters else 0)
-            block = self.known_heads[key] = self.library.block(definition, evaluate(steps))
-        head, _, tail = statement.rpartition(" ")
-        if operands and tail.split(",") == operands:
+            block = self.library.block(definition, evaluate(steps))
+        if head == name or ")" in statement:  # else a tab or line break kept an operand in it
             self.known_heads[head] = block
+            operands = tail.split(",") if operands else []
         wires = [self.operand(operand, "qreg") for operand in operands]
         if name == "gphase" and name not in self.defined:
             return _NOTHING  # PennyLane gives it operands

@@ -30,12 +30,11 @@ def write_qasm(circuit: Circuit, comment: str = "") -> str:
     if (kinds == Gate.MEASURE).any():
         lines.append(f"creg c[{circuit.qubits}];")
 
-    phases = [
-        _NAMED_PHASES.get(angle) or f"u1({format_angle(angle)})"
-        for angle in map(Angle.centred, circuit.angles)
-    ]
+    phases = {index: _phase_gate(angle) for index, angle in _angles_of(circuit, Gate.P)}
     # Not centred: the count of a CP depends on half its angle.
-    controlled_phases = [f"cu1({format_angle(angle)})" for angle in circuit.angles]
+    controlled_phases = {
+        index: f"cu1({format_angle(angle)})" for index, angle in _angles_of(circuit, Gate.CP)
+    }
     # One template per gate, filled with its row: three qubits, then the angle's index.
     templates = (
         "x q[{0}];", "h q[{0}];", "", "cx q[{0}],q[{1}];", "", "ccx q[{0}],q[{1}],q[{2}];",
@@ -58,11 +57,24 @@ def write_qasm(circuit: Circuit, comment: str = "") -> str:
     return "\n".join(lines) + "\n"
 
 
+def _angles_of(circuit: Circuit, gate: Gate) -> list[tuple[int, Angle]]:
+    indices = np.unique(circuit.ops[circuit.ops[:, 0] == gate, 4]).tolist()
+    return [(index, circuit.angles[index]) for index in indices]
+
+
+def _phase_gate(angle: Angle) -> str:
+    if angle.turns:
+        angle = angle.centred()
+        if angle in _NAMED_PHASES:
+            return _NAMED_PHASES[angle]
+    return f"u1({format_angle(angle)})"
+
+
 def format_angle(angle: Angle) -> str:
-    half_turns = angle.turns * 2
     decimal = _real(angle.radians)
-    if not half_turns:
+    if not angle.turns:
         return decimal if angle.radians else "0"
+    half_turns = angle.turns * 2
     numerator, denominator = abs(half_turns.numerator), half_turns.denominator
     text = "-" if half_turns < 0 else ""
     text += "pi" if numerator == 1 else f"{_integer(numerator)}*pi"

@@ -25,7 +25,7 @@ class Real(NamedTuple):
     rest: Fraction | float
 
     def __float__(self) -> float:
-        return math.pi * float(self.pi) + float(self.rest)
+        return math.pi * float(self.pi) + float(self.rest) if self.pi else float(self.rest)
 
     def angle(self) -> Angle:
         return Angle(self.pi / 2 if self.pi else ZERO, float(self.rest) + 0.0)

@@ -6,6 +6,7 @@ import importlib
 from collections.abc import Callable
 from functools import partial
 from typing import Any
+from unittest import mock
 
 import numpy as np
 
@@ -178,11 +179,19 @@ def _modmul(adder: str, bits: int, c: int, modulus: int) -> Built:
 def _q_divmod(bits: int, c: int | None = None) -> Built:
     qrisp = _qrisp()
 
+    copy = qrisp.QuantumFloat.init_from
+
+    def copy_first(target: Any, source: Any) -> None:
+        """Keep the compiler from moving other gates ahead of the copy of x."""
+        copy(target, source)
+        qrisp.barrier([*source, *target])
+
     def program(x: Any, y: Any = None) -> dict[str, Any]:
         divisor = qrisp.QuantumFloat(c.bit_length(), qs=x.qs) if c else y
         ones = [divisor[i] for i in range(divisor.size) if (c or 0) >> i & 1]
         qrisp.x(ones)
-        quotient, remainder = qrisp.q_divmod(x, divisor)
+        with mock.patch.object(qrisp.QuantumFloat, "init_from", copy_first):
+            quotient, remainder = qrisp.q_divmod(x, divisor)
         qrisp.x(ones)
         outputs = {"r": remainder[-remainder.exponent :][: divisor.size], "q": quotient[:bits]}
         return outputs if c else outputs | {"y": y}

@@ -1,0 +1,113 @@
+import os
+import subprocess
+import sys
+
+import pytest
+
+from vqo._bench import peers
+from vqo._catalogue import Catalogue
+from vqo._check.circuit_check import check_circuit
+from vqo._circuit.counts import count
+from vqo._errors import InputError
+
+BITS = 4
+OFFERED = [
+    (toolchain, operator, construction)
+    for toolchain, adapter in peers.TOOLCHAINS.items()
+    for operator in adapter.circuits
+    for construction in peers.constructions(toolchain, operator)
+]
+# Qrisp's own state vector shows it too: the sign flips when the product overflows.
+WRONG = {("qrisp", "mul", "hybrid_mult"): "phase"}
+
+
+def require(toolchain):
+    if not peers.installed(toolchain):
+        pytest.skip(f"{toolchain} comes with the extra vqo[peers]")
+
+
+def settings_for(operator):
+    if operator == "modmul":
+        return [{"c": 7, "modulus": 13}]
+    return [{"c": c} for c in (1, 6, 15)] if operator.endswith("_const") else [{}]
+
+
+@pytest.mark.parametrize(("toolchain", "operator", "construction"), OFFERED)
+def test_circuit_is_right_on_every_input(toolchain, operator, construction):
+    require(toolchain)
+    for settings in settings_for(operator):
+        circuit, ports = peers.build(toolchain, operator, construction, BITS, settings)
+        verdict = check_circuit(circuit, ports, Catalogue().spec(operator, BITS, settings))
+        if fault := WRONG.get((toolchain, operator, construction)):
+            assert verdict.counterexample.fault == fault
+        else:
+            assert verdict.verdict == "pass", (settings, verdict.reason)
+
+
+@pytest.mark.parametrize(
+    ("toolchain", "construction", "qubits", "cx"),
+    [
+        ("qiskit", "adder_modular_v17", 32, 16 * 16 - 13),  # the bound that Qiskit documents
+        ("pennylane", "SemiAdder", 47, 176),
+        ("qualtran", "Add", 47, 176),
+        ("qrisp", "gidney_adder", 47, 176),
+    ],
+)
+def test_adapters_add_no_cost_of_their_own(toolchain, construction, qubits, cx):
+    require(toolchain)
+    counts = count(peers.build(toolchain, "add", construction, 16, {})[0])
+    assert counts.qubits == qubits
+    assert counts.cx <= cx
+
+
+def test_qualtrans_own_costs_say_what_they_are():
+    require("qualtran")
+    for operator in peers.TOOLCHAINS["qualtran"].formulas:
+        for name in peers.formulas("qualtran", operator):
+            cost = peers.formula_cost("qualtran", operator, name, 16, settings_for(operator)[-1])
+            assert cost["t"] >= 4 * cost["toffoli"] > 0
+    adder = peers.formula_cost("qualtran", "add", "Add", 16, {})
+    assert (adder["qubits"], adder["toffoli"], adder["t"]) == (47, 15, 60)
+    assert "measurement" in adder["basis"]
+    assert "formula" in peers.formula_cost("qualtran", "mul", "Product", 16, {})["basis"]
+
+
+def run(code, **environment):
+    command = [sys.executable, "-c", f"import sys; from vqo._bench import peers; {code}"]
+    return subprocess.check_output(command, env=os.environ | environment, text=True)
+
+
+def test_listing_imports_no_toolchain():
+    code = (
+        "[(peers.installed(t), peers.constructions(t, 'add')) for t in peers.TOOLCHAINS];"
+        "print(sorted(set(peers.TOOLCHAINS) & set(sys.modules)))"
+    )
+    assert run(code) == "[]\n"
+
+
+@pytest.mark.parametrize(
+    ("toolchain", "operator", "construction"),
+    [
+        ("qiskit", "mul", "multiplier_cumulative_h18"),
+        ("qualtran", "lt", "GreaterThan"),
+        ("qrisp", "mul", "q_int_mult-gidney_adder"),
+    ],
+)
+def test_another_process_builds_the_same_circuit(toolchain, operator, construction):
+    require(toolchain)
+    problem = toolchain, operator, construction, BITS, {}
+    theirs = run(f"print(peers.build(*{problem})[0].digest())", PYTHONHASHSEED="1")
+    assert theirs.strip() == peers.build(*problem)[0].digest()
+
+
+@pytest.mark.parametrize(
+    ("problem", "cause"),
+    [
+        (("qskit", "add", "x"), "did you mean qiskit"),
+        (("qiskit", "sha256", "x"), "no construction for sha256"),
+        (("qiskit", "add", "adder_modular"), "did you mean adder_modular_v17"),
+    ],
+)
+def test_unknown_names_are_refused(problem, cause):
+    with pytest.raises(InputError, match=cause):
+        peers.build(*problem, BITS, {})
