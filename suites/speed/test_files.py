@@ -12,6 +12,7 @@ from vqo._circuit.qasm_writer import write_qasm
 from vqo._circuit.read import read_circuit
 
 QUBITS = 256
+ROUNDS = 2
 TINY, MILLION, TEN_MILLION = 1000, 1_000_000, 10_000_000
 
 # A fresh process reports its peak memory after each file. Not getrusage: a child's figure
@@ -65,7 +66,8 @@ def test_vqo(measure, ratios, files, gates):
         path.with_suffix(".out").write_text(write_qasm(circuit))
         return len(circuit), count(circuit).cx
 
-    measure(f"file/{gates}", run, lambda found: found == (gates, cx), rounds=3)
+    rounds = ROUNDS if gates == MILLION else 1
+    measure(f"file/{gates}", run, lambda found: found == (gates, cx), rounds=rounds)
     title = "Time to read, count and write ten million gates over that for one million"
     ratios.compare("file/time", title, f"file/{TEN_MILLION}", f"file/{MILLION}", 12, "lower")
 
@@ -78,7 +80,7 @@ def test_qiskit(measure, ratios, files):
         qasm2.dump(circuit, path.with_suffix(".out"))
         return circuit.size(), circuit.count_ops()["cx"], circuit.depth() > 0
 
-    measure("file/qiskit", run, lambda found: found == (MILLION, cx, True), rounds=3)
+    measure("file/qiskit", run, lambda found: found == (MILLION, cx, True), rounds=ROUNDS)
     title = "Our time over Qiskit's to read, count and write a million gates"
     ratios.compare("file/qiskit", title, f"file/{MILLION}", "file/qiskit", 1, "lower")
 

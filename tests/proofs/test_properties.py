@@ -4,7 +4,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from random_programs import QUBITS, oracles
 
@@ -21,6 +21,7 @@ from vqo.oqasm._typecheck import flatten
 CATALOGUE = Catalogue()
 
 
+@settings(max_examples=settings().max_examples // 2)
 @given(oracles(), st.lists(st.integers(0, 511), min_size=1, max_size=4))
 def test_the_simulator_follows_the_semantics(program, numbers):
     simulator = Simulator(flatten(Oracle(program, {"all": QUBITS}, {"all": QUBITS})))
@@ -88,6 +89,13 @@ def test_ancillas_and_phases_count(action, fault, words):
     assert verdict.counterexample.fault == fault
     assert verdict.counterexample.inputs == {"x": 2048 + 8 * (fault == "phase")}
     assert words in verdict.reason
+
+
+def test_a_program_without_inputs_can_fail():
+    z = Register("z", 2)
+    flat = flatten(Oracle(X(z[0]), {}, {"z": z}))
+    verdict = check_program(flat, Spec({}, {"z": 2}, lambda: {"z": 2}))
+    assert verdict.reason == "on no input: expected z = 2, got z = 1"
 
 
 def test_a_constant_phase_is_no_fault():

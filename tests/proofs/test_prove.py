@@ -170,6 +170,12 @@ def test_gates_are_proved_as_counted(name, bits, construction, optimizer):
     assert prove_circuit(circuit, instance.ports, instance.spec).proved
 
 
+def test_lemmas_prove_what_one_query_cannot():
+    comparator = CATALOGUE.instance("lt", 16, "paper-qft")
+    circuit, ports = comparator.circuit, comparator.ports
+    assert prove_circuit(circuit, ports, comparator.spec, quick=True).proved
+
+
 def after_match(*action):
     """A 30-bit identity in which qubit 58 holds whether x is one number, while `action` acts."""
     ladder = [(Gate.X, i) for i in range(30) if not SECRET >> i & 1]

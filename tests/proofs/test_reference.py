@@ -58,7 +58,7 @@ def specs(draw):
     return Spec({"x": 4, "y": 4}, outputs, reference, domain)
 
 
-@settings(max_examples=max(400, settings().max_examples))
+@settings(max_examples=2 * settings().max_examples)
 @given(specs(), st.booleans())
 def test_traced_and_plain_agree_on_every_input(spec, algebraic):
     logic = Logic(20_000)

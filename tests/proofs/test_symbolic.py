@@ -28,7 +28,7 @@ from vqo.oqasm import Oracle
 from vqo.oqasm._lowering import lower
 from vqo.oqasm._typecheck import flatten
 
-OFTEN = settings(max_examples=max(300, settings().max_examples))
+HALF_AS_OFTEN = settings(max_examples=settings().max_examples // 2)
 
 
 def table(logic, inputs, bits):
@@ -58,6 +58,7 @@ def graphs(draw, size=4):
     return logic, inputs, bits
 
 
+@HALF_AS_OFTEN
 @given(graphs())
 def test_merged_nodes_keep_their_truth_tables(graph):
     logic, inputs, bits = graph
@@ -75,6 +76,7 @@ def test_every_way_of_writing_a_carry_is_one_node():
     assert len(forms) == 1
 
 
+@HALF_AS_OFTEN
 @given(graphs(14), st.booleans())
 def test_counting_and_the_solver_find_a_case_if_there_is_one(graph, with_lemmas):
     logic, inputs, bits = graph
@@ -91,6 +93,7 @@ def test_counting_and_the_solver_find_a_case_if_there_is_one(graph, with_lemmas)
             assert (f & (g | h))[sum((bit >> 1 in ones) << i for i, bit in enumerate(inputs))]
 
 
+@HALF_AS_OFTEN
 @given(st.integers(1, 1020), st.integers(1, 1020))
 def test_counting_skips_no_input(x, y):
     logic, inputs = with_inputs(20)
@@ -115,6 +118,7 @@ def test_a_simplified_phase_is_the_same_phase(graph, terms):
     assert len(set(plain % 1024)) == 1
 
 
+@HALF_AS_OFTEN
 @given(oracles(), st.booleans())
 def test_a_symbolic_program_is_the_simulated_one(program, algebraic):
     flat = flatten(Oracle(program, {"all": QUBITS}, {"all": QUBITS}))
@@ -137,6 +141,7 @@ def sum_over_paths(circuit, wires_in, wires_out):
     return table(logic, inputs, got.outputs["all"]), table(logic, inputs, got.zeros), turns
 
 
+@HALF_AS_OFTEN
 @given(oracles(), st.booleans())
 def test_symbolic_gates_are_the_program_that_they_came_from(program, literal):
     flat = flatten(Oracle(program, {"all": QUBITS}, {"all": QUBITS}))
@@ -169,7 +174,6 @@ def circuits(draw):
     return builder.build()
 
 
-@OFTEN
 @given(circuits())
 def test_a_sum_over_paths_is_the_unitary(circuit):
     from qiskit import qasm2

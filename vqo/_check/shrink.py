@@ -71,6 +71,7 @@ def _lowered(start: Indices, fails: Callable[[Indices], bool]) -> Indices:
         suppress_health_check=list(hypothesis.HealthCheck),
         verbosity=hypothesis.Verbosity.quiet,
     )
+    @hypothesis.seed(0)  # inside the settings, or it would switch their database off
     @hypothesis.given(st.integers(0, most), caps, st.data())
     def passes(kept: int, limits: Indices, data: st.DataObject) -> None:
         if replaying:

@@ -41,7 +41,7 @@ def decide(
     budget: Budget,
 ) -> Decision:
     """Raises TimeoutError, or OutOfReachError."""
-    claims = []
+    claims: list[Claim] = []
     for algebraic in (True, False) if has_fourier else (False,):
         try:
             claim = Claim(execute, spec, trace, error_bound, algebraic)

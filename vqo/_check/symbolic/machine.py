@@ -104,8 +104,8 @@ _xor, _and, _and_not, _or = map(_vector_gate, (Op.XOR, Op.AND, Op.AND_NOT, Op.OR
 
 
 @numba.njit(cache=True, nogil=True)
-def _execute(code: Code, first: int, memory: Planes) -> None:
-    for row in range(np.uint64(first), np.uint64(len(code))):
+def _execute(code: Code, memory: Planes) -> None:
+    for row in range(len(code)):
         op, result, a, b = code[row, 0], code[row, 1], code[row, 2], code[row, 3]
         if op == Op.XOR:
             _xor(memory, result, a, b)
@@ -134,7 +134,7 @@ def _evaluate(
             source, target = inputs[row, at : at + size], memory[input_slots[row]]
             for word in range(size):
                 target[word] = source[word]
-        _execute(code, np.int64(0), memory)
+        _execute(code, memory)
         for row in range(len(result_bits)):
             negation = np.uint64(0) - np.uint64(result_bits[row] & 1)
             source, target = memory[result_bits[row] >> 1], results[row, at : at + size]
@@ -159,14 +159,14 @@ def sweep(
     negation = np.uint64(0) - np.uint64(result & 1)
     for count in range(start, stop):
         changed = -1 if count == start else count ^ (count - 1)
-        first = np.int64(0)
+        first = 0
         for i in range(len(counter_slots)):
             if not changed >> i & 1:
                 break
             for word in range(BLOCK):
                 memory[counter_slots[i], word] = np.uint64(0) - np.uint64(count >> i & 1)
-            first = np.int64(restarts[i])
-        _execute(code, np.int64(0) if count == start else first, memory)
+            first = restarts[i]
+        _execute(code[0 if count == start else first :], memory)
         found = np.uint64(0)
         for word in range(BLOCK):
             found |= memory[result >> 1, word] ^ negation

@@ -183,10 +183,10 @@ class _Symbol:
         return (self == other) ^ 1
 
     def __le__(self, other: Any) -> _Symbol:
-        return (self > other) ^ 1
+        return self._tape.apply("^", self > other, 1)
 
     def __ge__(self, other: Any) -> _Symbol:
-        return (self < other) ^ 1
+        return self._tape.apply("^", self < other, 1)
 
     def __divmod__(self, other: Any) -> tuple[_Symbol, _Symbol]:
         return self // other, self % other
