@@ -90,7 +90,7 @@ def test_listing_imports_no_toolchain():
     [
         ("qiskit", "mul", "multiplier_cumulative_h18"),
         ("qualtran", "lt", "GreaterThan"),
-        ("qrisp", "mul", "q_int_mult-gidney_adder"),
+        ("qrisp", "mul", "sbp_mult"),
     ],
 )
 def test_another_process_builds_the_same_circuit(toolchain, operator, construction):

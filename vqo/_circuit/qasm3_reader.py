@@ -158,6 +158,8 @@ class _Visitor(ConvertVisitor):  # type: ignore[misc]
         elif isinstance(node, ast.QuantumReset):
             self.charge(1, 0, self.width([node.qubits], context))
         elif isinstance(node, ast.QuantumMeasurementStatement):
+            if not isinstance(node.measure, ast.QuantumMeasurement):
+                raise InputError("calls of subroutines are not supported")
             self.charge(1, 0, self.width([node.measure.qubit], context))
         return super().visit(node, context)
 
@@ -176,7 +178,7 @@ class _Visitor(ConvertVisitor):  # type: ignore[misc]
         limits.check_gates(self.gates)
         limits.check_evaluations(self.evaluations * _SLOWDOWN)
 
-    def charge_gate(self, node: ast.QuantumGate | ast.QuantumPhase, context: Any) -> None:
+    def charge_gate(self, node: Any, context: Any) -> None:
         name = node.name.name if isinstance(node, ast.QuantumGate) else "gphase"
         gates, evaluations, depth = self.costs.get(name, (1, 0, 0))
         self.depth = max(self.depth, depth)
@@ -215,7 +217,7 @@ class _Visitor(ConvertVisitor):  # type: ignore[misc]
         symbol.data = _Template(node.name.name, symbol.data._definition, parameters)
         return context
 
-    def visit_ForInLoop(self, node: ast.ForInLoop, context: Any) -> Any:
+    def visit_ForInLoop(self, node: Any, context: Any) -> Any:
         values, _ = self._resolve_generic(node.set_declaration, context, strict=True)
         if isinstance(values, slice):
             rounds = max(1, ((values.stop or 0) - (values.start or 0)) // (values.step or 1))

@@ -83,7 +83,7 @@ def _divide(a: Real, b: Real) -> Real:
 
 def _power(a: Real, b: Real) -> Real:
     whole = not a.pi and not b.pi and b.rest == int(b.rest)
-    if whole and _bits(Fraction(a.rest)) * abs(b.rest) <= _EXACT_BITS:
+    if whole and _bits(Fraction(a.rest)) * abs(int(b.rest)) <= _EXACT_BITS:
         return Real(ZERO, Fraction(a.rest) ** int(b.rest))
     return Real(ZERO, math.pow(float(a), float(b)))
 

@@ -98,7 +98,7 @@ class StandardBlocks:
 
     def __init__(self, library: Library) -> None:
         self._library = library
-        self._made: dict[tuple[str | float, ...], int] = {}
+        self._made: dict[tuple[object, ...], int] = {}
 
     def block(self, name: str, parameters: Sequence[float] = ()) -> int:
         key = (name, *parameters)

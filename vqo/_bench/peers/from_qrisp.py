@@ -20,6 +20,7 @@ _GATES = {
     "sx": "sx", "sx_dg": "sxdg", "p": "p", "u1": "p", "rx": "rx", "ry": "ry", "rz": "rz",
     "u3": "u3", "id": "id", "cx": "cx", "cy": "cy", "cz": "cz", "cp": "cp", "swap": "swap",
 }  # fmt: skip
+_Program = Callable[..., dict[str, Any]]
 _IGNORED = {"gphase", "barrier", "qb_alloc", "qb_dealloc"}
 
 
@@ -27,21 +28,36 @@ def _qrisp() -> Any:
     return importlib.import_module("qrisp")
 
 
+def _is_toffoli(operation: Any) -> bool:
+    """Its parent class stands for the forms with a relative phase."""
+    exact = isinstance(operation, _qrisp().ControlledOperation)
+    return exact and operation.num_qubits == 3 and operation.base_operation.name == "x"
+
+
 def _record(tape: Tape, instructions: Any, position: dict[Any, int]) -> None:
     for instruction in instructions:
         operation, qubits = instruction.op, [position[qubit] for qubit in instruction.qubits]
         # A gate controlled on 0 has the name of the one controlled on 1.
-        if operation.name in _GATES and "0" not in getattr(operation, "ctrl_state", ""):
+        positive = "0" not in getattr(operation, "ctrl_state", "")
+        if positive and _is_toffoli(operation):
+            tape.add("ccx", qubits)
+        elif positive and operation.name in _GATES:
             tape.add(_GATES[operation.name], qubits, [float(p) for p in operation.params])
         elif operation.name not in _IGNORED:
             inner = operation.definition
             _record(tape, inner.data, dict(zip(inner.qubits, qubits, strict=True)))
 
 
-def _compiled(program: Callable[..., dict[str, Any]], **inputs: Any) -> Built:
-    """Run `program` on the input variables; it returns the output variables.
+def _compiled(program: _Program, ports: str, variable: Callable[[], Any]) -> Built:
+    """Run `program` on a new `variable` for each one-letter input; it returns the outputs."""
+    # Qrisp orders some gates by a count of all variables so far, so each build starts its own.
+    counters = {"creation_counter": np.zeros(1), "name_tracker": {}}
+    with mock.patch.multiple(_qrisp().QuantumVariable, **counters):
+        return _guarded(program, {port: variable() for port in ports})
 
-    Qrisp's compiler takes fresh qubits to be 0 and simplifies accordingly. A rotation and a
+
+def _guarded(program: _Program, inputs: dict[str, Any]) -> Built:
+    """Qrisp's compiler takes fresh qubits to be 0 and simplifies accordingly. A rotation and a
     barrier on each input prevent that, and are left out of the result.
     """
     qrisp = _qrisp()
@@ -72,8 +88,8 @@ def _compiled(program: Callable[..., dict[str, Any]], **inputs: Any) -> Built:
     return Built(tape.circuit(), *sides)
 
 
-def _numbers(bits: int, *names: str) -> dict[str, Any]:
-    return {name: _qrisp().QuantumFloat(bits) for name in names}
+def _number(bits: int) -> Callable[[], Any]:
+    return partial(_qrisp().QuantumFloat, bits)
 
 
 def _add(adder: str, bits: int) -> Built:
@@ -81,7 +97,7 @@ def _add(adder: str, bits: int) -> Built:
         getattr(_qrisp(), adder)(x, y)
         return {"x": x, "y": y}
 
-    return _compiled(program, **_numbers(bits, "x", "y"))
+    return _compiled(program, "xy", _number(bits))
 
 
 def _sub(adder: str, bits: int) -> Built:
@@ -90,7 +106,7 @@ def _sub(adder: str, bits: int) -> Built:
             getattr(_qrisp(), adder)(x, y)
         return {"x": x, "y": y}
 
-    return _compiled(program, **_numbers(bits, "x", "y"))
+    return _compiled(program, "xy", _number(bits))
 
 
 def _add_const(adder: str, bits: int, c: int) -> Built:
@@ -98,25 +114,26 @@ def _add_const(adder: str, bits: int, c: int) -> Built:
         getattr(_qrisp(), adder)(c, x)
         return {"x": x}
 
-    return _compiled(program, **_numbers(bits, "x"))
+    return _compiled(program, "x", _number(bits))
 
 
-def _with_result(function: Callable[..., Any], bits: int, *names: str) -> Built:
-    return _compiled(lambda **inputs: inputs | {"z": function(**inputs)}, **_numbers(bits, *names))
+def _with_result(function: Callable[..., Any], bits: int, ports: str) -> Built:
+    return _compiled(lambda **inputs: inputs | {"z": function(**inputs)}, ports, _number(bits))
 
 
 def _int_mult(adder: str, bits: int) -> Built:
     qrisp = _qrisp()
     return _with_result(
         lambda x, y: qrisp.q_int_mult(x, y, getattr(qrisp, adder), qrisp.QuantumFloat(bits)),
-        *(bits, "x", "y"),
+        bits,
+        "xy",
     )
 
 
 def _fourier_mult(function: str, bits: int) -> Built:
     qrisp = _qrisp()
     return _with_result(
-        lambda x, y: getattr(qrisp, function)(x, y, qrisp.QuantumFloat(bits)), bits, "x", "y"
+        lambda x, y: getattr(qrisp, function)(x, y, qrisp.QuantumFloat(bits)), bits, "xy"
     )
 
 
@@ -151,7 +168,7 @@ def _copy_and_multiply(adder: str, bits: int, c: int) -> Built:
 
 def _lt(adder: str, bits: int) -> Built:
     qrisp = _qrisp()
-    return _with_result(lambda x, y: qrisp.uint_lt(x, y, getattr(qrisp, adder)), bits, "x", "y")
+    return _with_result(lambda x, y: qrisp.uint_lt(x, y, getattr(qrisp, adder)), bits, "xy")
 
 
 def _lt_const(adder: str, bits: int, c: int) -> Built:
@@ -161,7 +178,7 @@ def _lt_const(adder: str, bits: int, c: int) -> Built:
 
 def _eq(bits: int) -> Built:
     require_narrow("Qrisp's equal", bits)
-    return _with_result(lambda x, y: x == y, bits, "x", "y")
+    return _with_result(lambda x, y: x == y, bits, "xy")
 
 
 def _modmul(adder: str, bits: int, c: int, modulus: int) -> Built:
@@ -173,7 +190,7 @@ def _modmul(adder: str, bits: int, c: int, modulus: int) -> Built:
         x *= c
         return {"x": x}
 
-    return _compiled(program, x=qrisp.QuantumModulus(modulus, getattr(qrisp, adder)))
+    return _compiled(program, "x", partial(qrisp.QuantumModulus, modulus, getattr(qrisp, adder)))
 
 
 def _q_divmod(bits: int, c: int | None = None) -> Built:
@@ -196,7 +213,7 @@ def _q_divmod(bits: int, c: int | None = None) -> Built:
         outputs = {"r": remainder[-remainder.exponent :][: divisor.size], "q": quotient[:bits]}
         return outputs if c else outputs | {"y": y}
 
-    return _consuming_x(_compiled(program, **_numbers(bits, *("x" if c else "xy"))), bits)
+    return _consuming_x(_compiled(program, "x" if c else "xy", _number(bits)), bits)
 
 
 def _consuming_x(built: Built, bits: int) -> Built:
