@@ -18,7 +18,7 @@ from vqo._circuit.ports import Ports
 from vqo._errors import InputError, unknown_name
 from vqo._files import PathLike, bundled
 from vqo._operator import Construction, Operator, Parameter, Setting, Spec
-from vqo._oqimp.limits import MAX_BITS
+from vqo._oqimp.limits import require_bits
 from vqo.oqasm import Oracle
 from vqo.oqasm._lowering import lower
 from vqo.oqasm._steps import FlatOracle
@@ -148,8 +148,7 @@ def _width(operator: Operator, bits: int | None) -> int:
     width = operator.bits if bits is None else bits
     if width is None:
         raise InputError(f"{operator.name} needs a width: give --bits")
-    if not 1 <= width <= MAX_BITS:
-        raise InputError(f"the width must be between 1 and {MAX_BITS} bits, not {width}")
+    require_bits(width)
     return width
 
 
@@ -277,7 +276,7 @@ def _guarded(operator: Operator, path: Path) -> Operator:
     def guard_parameters(parameters: Sequence[Parameter]) -> list[Parameter]:
         return [replace(p, default=guard(p.default), parse=guard(p.parse)) for p in parameters]
 
-    def guard_spec(spec: Any) -> Spec:
+    def guard_spec(spec: Spec) -> Spec:
         outputs = _returned(Spec, "spec", spec).outputs
 
         def complete(result: Any) -> Any:

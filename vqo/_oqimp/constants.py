@@ -97,7 +97,7 @@ def to_bits(at: Position, value: Constant, kind: str, width: int) -> Bits:
 
 
 def shown(value: Constant) -> str:
-    if abs(value) >= 10**30:
+    if abs(int(value)) >= 10**30:
         return f"a number of {int(value).bit_length()} bits"
     return str(int(value)) if value.denominator == 1 else repr(float(value))
 

@@ -31,8 +31,8 @@ def call(name: str, arguments: tuple[Constant, ...], bits: int) -> Constant:
     if name in ORDER_FUNCTIONS:
         return ORDER_FUNCTIONS[name](*arguments)
     (x,) = arguments
-    if name in ("factorial", "exp", "sin", "cos") and abs(x) > MAX_ARGUMENT:
-        raise ValueError(f"the argument of {name} is past the limit of {MAX_ARGUMENT}")
+    if name in ("factorial", "exp", "sin", "cos") and not -MAX_ARGUMENT <= x <= MAX_ARGUMENT:
+        raise ValueError(f"the argument of {name} is past the limit of ±{MAX_ARGUMENT}")
     if name in NAT_FUNCTIONS:
         if x < 0:
             raise ValueError(f"{name} of a negative number")

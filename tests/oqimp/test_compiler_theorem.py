@@ -1,0 +1,47 @@
+"""The compiled circuit equals the interpreter and leaves its ancillas at 0."""
+
+import random
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from oqimp_programs import RandomProgram, program
+
+from vqo._check.circuit_check import check_circuit
+from vqo._check.properties import check_program
+from vqo._circuit.ports import Ports
+from vqo._oqimp.interpreter import interpret
+from vqo.oqasm._lowering import lower
+from vqo.oqasm._typecheck import flatten
+
+DRAWS = st.randoms(use_true_random=False) | st.integers(0, 1 << 32).map(random.Random)
+
+
+@pytest.mark.parametrize("arithmetic", ["toffoli", "qft"])
+@given(draw=DRAWS, bits=st.integers(2, 5))
+def test_the_program_equals_the_interpreter(arithmetic, draw, bits):
+    text = RandomProgram(draw, bits).text()
+    compiled = program(text)
+    verdict = check_program(flatten(compiled.build(arithmetic, bits)), compiled.spec(bits), 200)
+    assert verdict.verdict == "pass", f"{verdict.reason}\n{text}"
+
+
+@pytest.mark.parametrize("arithmetic", ["toffoli", "qft"])
+@settings(max_examples=20)
+@given(draw=DRAWS)
+def test_so_do_its_gates_phase_included(arithmetic, draw):
+    text = RandomProgram(draw, 3).text()
+    compiled = program(text)
+    flat = flatten(compiled.build(arithmetic, 3))
+    ports = Ports("test.oqimp", 3, flat.inputs, flat.outputs)
+    verdict = check_circuit(lower(flat), ports, compiled.spec(3), 16)
+    assert verdict.verdict == "pass", f"{verdict.reason}\n{text}"
+
+
+@settings(max_examples=40)
+@given(draw=DRAWS, bits=st.integers(2, 70))
+def test_the_recorded_reference_equals_the_interpreter(draw, bits):
+    compiled = program(RandomProgram(draw, bits).text())
+    spec = compiled.spec(bits)
+    inputs = {port: draw.getrandbits(width) for port, width in spec.inputs.items()}
+    assert spec.reference(**inputs) == interpret(compiled.module, bits, {}, inputs)

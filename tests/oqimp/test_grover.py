@@ -1,0 +1,62 @@
+import pytest
+
+from vqo._bench.grover import key_search_cost, recover_key, search_in_ddsim
+from vqo._catalogue import Catalogue
+from vqo._check.grover import Grover, best_iterations, success_probability
+from vqo._errors import InputError
+
+CATALOGUE = Catalogue()
+
+
+def test_the_textbook_figures():
+    assert (best_iterations(2, 1), best_iterations(12, 1)) == (1, 50)
+    assert success_probability(2, 1, 1) == pytest.approx(1)
+    assert success_probability(3, 1, 2) == pytest.approx(121 / 128)
+
+
+def test_ddsim_gives_the_predicted_probability():
+    found = search_in_ddsim()
+    assert (found["solutions"], found["iterations"]) == (2, 4)
+    assert found["agrees"] and found["measured"] == pytest.approx(0.999182)
+
+
+@pytest.mark.parametrize("arithmetic", ["toffoli", "qft"])
+@pytest.mark.parametrize(
+    "result",
+    [
+        "x[0] && x[3]",
+        "x < 2",
+        "(x * x < 3 ? x : 0) == 7",
+        "!(x > 1 || even(x))",
+        "(x + 3)[3] && x < 7",
+    ],
+)
+def test_any_boolean_program_can_be_searched(tmp_path, result, arithmetic):
+    (tmp_path / "f.oqimp").write_text(f"Q bool f(Q nat x) {{ return {result}; }}")
+    instance = CATALOGUE.instance(str(tmp_path / "f.oqimp"), 4, arithmetic)
+    assert Grover(instance).check_marking().proved
+    assert search_in_ddsim(instance)["agrees"]
+
+
+def test_so_can_every_construction_of_a_comparison():
+    for construction in CATALOGUE.find("lt_const").constructions:
+        instance = CATALOGUE.instance("lt_const", 4, construction.name, {"c": 3})
+        assert search_in_ddsim(instance)["agrees"], construction.name
+
+
+def test_an_operator_that_is_not_boolean_is_refused():
+    with pytest.raises(InputError, match="not a Boolean oracle"):
+        Grover(CATALOGUE.instance("muldiv", 4))
+
+
+def test_a_key_with_12_unknown_bits_is_recovered():
+    found = recover_key(12, seed=1)
+    assert found["recovered"] and (found["candidates"], found["marked"]) == (4096, 1)
+    assert found["measured"] == found["predicted"] > 0.999
+
+
+def test_an_iteration_runs_the_oracle_once():
+    cost = key_search_cost()
+    assert cost["evidence"]["level"] == "tested"
+    assert cost["oracle_gates"] < cost["iteration"]["gates"] < 450_000
+    assert cost["search_log2"]["iterations"] == 127.65

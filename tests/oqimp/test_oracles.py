@@ -1,0 +1,165 @@
+"""The catalogue's OQIMP oracles, by simulating what the compiler makes of them."""
+
+import hashlib
+import random
+import struct
+from itertools import product
+
+import mpmath
+import pytest
+from cryptography.hazmat.primitives.ciphers import Cipher
+from cryptography.hazmat.primitives.ciphers.algorithms import ChaCha20
+
+from vqo._arith.entries import signed
+from vqo._catalogue import Catalogue
+from vqo._check.accuracy import measure_accuracy
+from vqo._check.circuit_check import check_circuit
+from vqo._check.properties import check_program
+from vqo._check.simulate import Simulator
+from vqo._circuit.counts import count
+from vqo._errors import InputError
+from vqo._oqimp.entries import Bundled
+
+CATALOGUE = Catalogue()
+RFC_KEY, RFC_NONCE = bytes(range(32)), bytes.fromhex("01000000000000090000004a00000000")
+RFC_BLOCK = bytes.fromhex(
+    "10f1e7e4d13b5915500fdd1fa32071c4c7d1f4c733c068030422aa9ac3d46c4e"
+    "d2826446079faa0914c2d705d98b02a2b5129cd1de164eb9cbd083e8a2503c4e"
+)
+
+
+def simulate(instance, rows):
+    """Per row of inputs, in the order of the ports, the outputs that are not inputs."""
+    spec = instance.spec
+    columns = dict(zip(spec.inputs, zip(*rows, strict=True), strict=True))
+    outputs, ancillas, _ = Simulator(instance.flat).run(columns)
+    assert not any(ancillas)
+    results = [port for port in spec.outputs if port not in spec.inputs] or spec.outputs
+    return list(zip(*(outputs[port] for port in results), strict=True))
+
+
+def passes(instance, cases=200):
+    return check_program(instance.flat, instance.spec, cases).verdict == "pass"
+
+
+def key_stream(key, counter_and_nonce):
+    return Cipher(ChaCha20(key, counter_and_nonce), None).encryptor().update(bytes(64))
+
+
+@pytest.mark.parametrize("arithmetic", ["toffoli", "qft"])
+def test_chacha_rounds(arithmetic):
+    quarter = CATALOGUE.instance("chacha_quarter", construction=arithmetic)
+    assert simulate(quarter, [(0x11111111, 0x01020304, 0x9B8D6F43, 0x01234567)]) == [
+        (0xEA2A92F4, 0xCB1CF8CE, 0x4581472E, 0x5881C4BB)
+    ]
+    assert check_circuit(quarter.circuit, quarter.ports, quarter.spec, 16).verdict == "pass"
+    assert passes(CATALOGUE.instance("chacha_double", construction=arithmetic))
+
+
+def test_chacha20_against_the_rfc_and_the_cryptography_package():
+    draw, instance = random.Random(0), CATALOGUE.instance("chacha20")
+    cases = [(RFC_KEY, RFC_NONCE), *((draw.randbytes(32), draw.randbytes(16)) for _ in range(50))]
+    words = simulate(instance, [struct.unpack("<12I", key + nonce) for key, nonce in cases])
+    blocks = [struct.pack("<16I", *block) for block in words]
+    assert blocks[0] == RFC_BLOCK
+    assert blocks == [key_stream(*case) for case in cases]
+    assert passes(instance)
+
+
+def test_chacha20_match_accepts_the_rfc_key_alone_within_its_budget():
+    target = int.from_bytes(RFC_BLOCK, "little")
+    instance = CATALOGUE.instance("chacha20_match", settings={"target": target})
+    key = int.from_bytes(RFC_KEY, "little")
+    keys = [key, *(key ^ 1 << bit for bit in range(256))]
+    rows = [struct.unpack("<8I", key.to_bytes(32, "little")) for key in keys]
+    assert simulate(instance, rows) == [(1,)] + [(0,)] * 256
+    assert count(instance.circuit).gates <= 450_000
+
+
+@pytest.mark.parametrize("word", [0, 7, 15])
+def test_chacha20_match_compares_the_whole_block(word):
+    target = int.from_bytes(RFC_BLOCK, "little") ^ 1 << 32 * word + 31
+    program = Bundled("chacha20_match").program
+    settings = {"counter": 1, "nonce": int.from_bytes(RFC_NONCE[4:], "little"), "target": target}
+    key = {f"key[{i}]": word for i, word in enumerate(struct.unpack("<8I", RFC_KEY))}
+    for spec in (program.spec(32, **settings), CATALOGUE.spec("chacha20_match", 32, settings)):
+        assert spec.expected(key)["z"] == 0
+
+
+def test_the_default_target_is_that_of_the_zero_key():
+    spec = CATALOGUE.spec("chacha20_match", 32, {})
+    assert spec.expected(dict.fromkeys(spec.inputs, 0))["z"] == 1
+
+
+def test_sha256_against_hashlib():
+    draw, instance = random.Random(0), CATALOGUE.instance("sha256")
+    messages = [b"abc", *(draw.randbytes(size) for size in range(56))]
+    blocks = [(m + b"\x80").ljust(56, b"\0") + struct.pack(">Q", 8 * len(m)) for m in messages]
+    digests = simulate(instance, [struct.unpack(">16I", block) for block in blocks])
+    assert [struct.pack(">8I", *d) for d in digests] == [
+        hashlib.sha256(m).digest() for m in messages
+    ]
+    assert passes(instance)
+
+
+def test_the_ciphers_take_no_other_width():
+    with pytest.raises(InputError, match="32 bits"):
+        CATALOGUE.instance("chacha20", 16)
+
+
+REAL = ["sin", "cos", "asin", "acos", "exp", "pow"]
+
+
+@pytest.mark.parametrize(
+    ("name", "bits"), [*product(REAL, [1, 2, 5, 9, 16, 32]), *product(["sin", "asin", "exp"], [64])]
+)
+def test_real_functions_are_bit_exact_and_accurate(name, bits):
+    instance = CATALOGUE.instance(name, bits)
+    assert passes(instance)
+    accuracy = measure_accuracy(instance, 300)
+    assert accuracy["error"] < 2.0 ** (8 - bits)
+    assert accuracy["exhaustive"] == (len(instance.spec.range_of("x")[:301]) <= 300)
+    if (name, bits) == ("sin", 64):
+        assert instance.flat.qubits <= 384
+
+
+@pytest.mark.parametrize("name", [*REAL, "sin_taylor"])
+@pytest.mark.parametrize("bits", [10, 16])
+def test_real_functions_are_bit_exact_in_the_fourier_basis(name, bits):
+    assert passes(CATALOGUE.instance(name, bits, "qft"))
+
+
+def test_sine_is_accurate_on_every_input_at_16_bits():
+    accuracy = measure_accuracy(CATALOGUE.instance("sin", 16), 1 << 16)
+    assert accuracy["exhaustive"] and accuracy["cases"] == 25736
+    assert accuracy["log2_error"] < -8
+
+
+def test_the_rotations_converge_where_a_step_is_repeated():
+    sine, exp = (CATALOGUE.spec(name, 100, {}).reference for name in ("sin", "exp"))
+    with mpmath.workprec(200):
+        # The edges of the table's intervals leave the largest angle.
+        for x in (edge * 2**92 + offset for edge in range(1, 100, 9) for offset in (-1, 0)):
+            real = mpmath.ldexp(x, -99)
+            assert abs(signed(sine(x=x)["z"], 100) - mpmath.sin(8 * real) * 2**99) < 256
+            assert abs(exp(x=x)["z"] - mpmath.exp(real) * 2**97) < 256
+
+
+def test_the_taylor_series_needs_enough_terms_and_saturates_at_the_peak():
+    few, many = (CATALOGUE.instance("sin_taylor", 10, settings={"terms": n}) for n in (1, 4))
+    assert measure_accuracy(few, 2000)["error"] > 0.5
+    peak = round(2**9 * 3.14159 / 16)
+    assert all(2**8 < z < 2**9 for (z,) in simulate(many, [[peak + i] for i in range(-10, 10)]))
+
+
+def test_an_even_power_of_minus_one_does_not_wrap():
+    assert simulate(CATALOGUE.instance("pow", 8, settings={"n": 2}), [[128]]) == [(127,)]
+
+
+@pytest.mark.parametrize("arithmetic", ["toffoli", "qft"])
+def test_each_constant_operand_makes_muldiv_cheaper(arithmetic):
+    names = ["muldiv_const_xy", "muldiv_const_x", "muldiv"]
+    instances = [CATALOGUE.instance(name, 16, arithmetic) for name in names]
+    assert all(map(passes, instances))
+    gates = [count(instance.circuit).gates for instance in instances]
+    assert gates[0] <= 16 < gates[1] < gates[2]
