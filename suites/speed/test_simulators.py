@@ -1,5 +1,6 @@
 """Our simulators against DDSim, per case, on the same circuit and one thread each."""
 
+import multiprocessing
 import random
 from functools import cache
 
@@ -14,6 +15,7 @@ from vqo._circuit.qasm_writer import write_qasm
 from vqo._circuit.read import read_circuit
 
 BITS = 60
+DDSIM_SECONDS = 20  # it needs far more on the QFT multiplier
 PROGRAM_CASES = 1_000_000
 PROGRAMS = {
     "toffoli-adder": ("add", "paper-toffoli", "Toffoli adder"),
@@ -43,36 +45,66 @@ def passes(cases):
     return lambda verdict: verdict.verdict == "pass" and verdict.cases == cases
 
 
-def measure_ddsim(measure, name, circuit, instance):
-    """Parsing is left out of DDSim's time."""
-    draw = random.Random(0)
-    inputs = {port: draw.getrandbits(width) for port, width in instance.spec.inputs.items()}
-    run = one_case(circuit, instance.ports, inputs)
-    rounds = 5 if len(circuit) < 30_000 else 1
-    measure(name, run, lambda outputs: outputs == instance.spec.expected(inputs), rounds=rounds)
+def serve(pipe, run):
+    while pipe.recv():
+        pipe.send(run())
+
+
+@pytest.fixture
+def measure_ddsim(measure):
+    """Times DDSim, without its parsing, in a process that can be stopped. Returns a remark."""
+
+    def measure_ddsim(name, circuit, instance):
+        draw = random.Random(0)
+        inputs = {port: draw.getrandbits(width) for port, width in instance.spec.inputs.items()}
+        context = multiprocessing.get_context("fork")
+        pipe, far_end = context.Pipe()
+        worker = context.Process(
+            target=serve, args=(far_end, one_case(circuit, instance.ports, inputs))
+        )
+        stopped = False
+
+        def run():
+            nonlocal stopped
+            pipe.send(True)
+            stopped |= not pipe.poll(DDSIM_SECONDS)
+            return None if stopped else pipe.recv()
+
+        def is_right(outputs):
+            return worker.is_alive() if stopped else outputs == instance.spec.expected(inputs)
+
+        worker.start()
+        try:
+            measure(name, run, is_right, rounds=5 if len(circuit) < 15_000 else 1)
+        finally:
+            worker.kill()
+            worker.join()
+        return " (a lower bound: DDSim was stopped unfinished)" if stopped else ""
+
+    return measure_ddsim
 
 
 @pytest.mark.parametrize("name", PROGRAMS)
-def test_property_test(measure, ratios, name):
+def test_property_test(measure, name):
     instance = instance_of(name)
-    flat, ours = instance.flat, f"test/{name}"
+    flat = instance.flat
     measure(
-        ours,
+        f"test/{name}",
         lambda: check_program(flat, instance.spec, PROGRAM_CASES),
         passes(PROGRAM_CASES),
         PROGRAM_CASES,
     )
-    title = (
-        f"DDSim's time per case over a property test's ({PROGRAM_CASES:,} cases), "
-        f"{BITS}-bit {PROGRAMS[name][2]}"
-    )
-    ratios.compare(ours, title, f"ddsim/{ours}", ours, 50_000, "higher")
 
 
 @pytest.mark.parametrize("name", PROGRAMS)
-def test_ddsim_on_program(measure, name):
-    instance = instance_of(name)
-    measure_ddsim(measure, f"ddsim/test/{name}", instance.circuit, instance)
+def test_ddsim_on_program(measure_ddsim, ratios, name):
+    instance, ours = instance_of(name), f"test/{name}"
+    remark = measure_ddsim(f"ddsim/{ours}", instance.circuit, instance)
+    title = (
+        f"DDSim's time per case over a property test's ({PROGRAM_CASES:,} cases), "
+        f"{BITS}-bit {PROGRAMS[name][2]}{remark}"
+    )
+    ratios.compare(ours, title, f"ddsim/{ours}", ours, 50_000, "higher")
 
 
 @pytest.fixture(scope="module", params=FILES)
@@ -84,23 +116,24 @@ def from_file(request, tmp_path_factory):
     return request.param, read_circuit(path), instance
 
 
-def test_check(measure, ratios, from_file):
+def test_check(measure, from_file):
     name, circuit, instance = from_file
-    program, optimizer, cases, target = FILES[name]
-    ours = f"check/{name}"
+    cases = FILES[name][2]
     measure(
-        ours,
+        f"check/{name}",
         lambda: check_circuit(circuit, instance.ports, instance.spec, cases),
         passes(cases),
         cases,
     )
+
+
+def test_ddsim_on_file(measure_ddsim, ratios, from_file):
+    name, circuit, instance = from_file
+    program, optimizer, cases, target = FILES[name]
+    ours = f"check/{name}"
+    remark = measure_ddsim(f"ddsim/{ours}", circuit, instance)
     title = (
         f"DDSim's time per case over vqo check's ({cases:,} cases), "
-        f"{BITS}-bit {PROGRAMS[program][2]}, optimizer {optimizer}"
+        f"{BITS}-bit {PROGRAMS[program][2]}, optimizer {optimizer}{remark}"
     )
     ratios.compare(ours, title, f"ddsim/{ours}", ours, target, "higher")
-
-
-def test_ddsim_on_file(measure, from_file):
-    name, circuit, instance = from_file
-    measure_ddsim(measure, f"ddsim/check/{name}", circuit, instance)
