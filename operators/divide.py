@@ -4,7 +4,15 @@ from collections.abc import Callable
 from functools import partial
 
 from vqo import Construction, Operator, Spec
-from vqo._arith.entries import CONSTANT, in_styles, require_divisor, signed, writing_z, z_spec
+from vqo._arith.entries import (
+    CONSTANT,
+    in_styles,
+    quadratic,
+    require_divisor,
+    signed,
+    writing_z,
+    z_spec,
+)
 from vqo._arith.paper import approximate_divmod_const
 from vqo._arith.scratch import Scratch
 from vqo._arith.styles import STYLES, Style
@@ -29,10 +37,14 @@ divmod_const = Operator(
     "divmod_const",
     "r = x mod c, q = x div c",
     _divmod_const_spec,
-    [
-        *in_styles(lambda style, bits, c: _divmod_const(style.divmod_const, bits, c), **_NAMES),
-        Construction("paper-aqft", partial(_divmod_const, approximate_divmod_const), literal=True),
-    ],
+    quadratic(
+        [
+            *in_styles(lambda style, bits, c: _divmod_const(style.divmod_const, bits, c), **_NAMES),
+            Construction(
+                "paper-aqft", partial(_divmod_const, approximate_divmod_const), literal=True
+            ),
+        ]
+    ),
     [CONSTANT],
 )
 
@@ -55,7 +67,7 @@ divmod_variable = Operator(
     "divmod",
     "r = x mod y, q = x div y, for y >= 1",
     _divmod_spec,
-    [Construction(name, partial(_divmod, STYLES[style])) for style, name in _NAMES.items()],
+    quadratic([Construction(name, partial(_divmod, STYLES[key])) for key, name in _NAMES.items()]),
     default="non-restoring",  # cheapest at every width, and the other is slow to count
 )
 
@@ -73,6 +85,6 @@ fixed_div_const = Operator(
     "fixed_div_const",
     "z = x / c in fixed point, rounded down, for a whole number c",
     _fixed_div_const_spec,
-    in_styles(_fixed_div_const, **_NAMES),
+    quadratic(in_styles(_fixed_div_const, **_NAMES)),
     [CONSTANT],
 )

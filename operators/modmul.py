@@ -4,7 +4,7 @@ import math
 from functools import partial
 
 from vqo import Construction, InputError, Operator, Parameter, Spec
-from vqo._arith.entries import CONSTANT, in_styles, require_unsigned
+from vqo._arith.entries import CONSTANT, in_styles, quadratic, require_unsigned
 from vqo._arith.modular import multiply_in_place
 from vqo._arith.paper import PaperStyle
 from vqo._arith.scratch import Scratch
@@ -49,7 +49,7 @@ def _modmul(style: Style, bits: int, c: int, modulus: int, reduce: bool) -> Orac
 
 def _constructions(reduce: bool) -> list[Construction]:
     build = partial(_modmul, reduce=reduce)
-    return in_styles(build, qft="montgomery-qft", toffoli="montgomery-ripple")
+    return quadratic(in_styles(build, qft="montgomery-qft", toffoli="montgomery-ripple"))
 
 
 modmul = Operator(

@@ -7,6 +7,7 @@ from vqo._arith.entries import (
     CONSTANT,
     FIXED_CONSTANT,
     in_styles,
+    quadratic,
     require_fixed,
     require_unsigned,
     signed,
@@ -25,7 +26,7 @@ mul = Operator(
     "mul",
     "z = x * y",
     lambda bits: z_spec(bits, "xy", bits, lambda x, y: x * y),
-    in_styles(_mul, toffoli="add-subtract", qft="qft"),
+    quadratic(in_styles(_mul, toffoli="add-subtract", qft="qft")),
 )
 
 
@@ -42,7 +43,7 @@ mul_const = Operator(
     "mul_const",
     "z = c * x",
     _mul_const_spec,
-    in_styles(_mul_const, toffoli="signed-digit", qft="qft"),
+    quadratic(in_styles(_mul_const, toffoli="signed-digit", qft="qft")),
     [CONSTANT],
 )
 
@@ -57,7 +58,7 @@ fixed_mul = Operator(
     lambda bits: z_spec(
         bits, "xy", bits, lambda x, y: signed(x, bits) * signed(y, bits) >> bits - 1
     ),
-    in_styles(_fixed_mul, toffoli="add-subtract", qft="qft"),
+    quadratic(in_styles(_fixed_mul, toffoli="add-subtract", qft="qft")),
 )
 
 
@@ -74,6 +75,6 @@ fixed_mul_const = Operator(
     "fixed_mul_const",
     "z = c * x in fixed point, rounded down",
     _fixed_mul_const_spec,
-    in_styles(_fixed_mul_const, toffoli="signed-digit", qft="qft"),
+    quadratic(in_styles(_fixed_mul_const, toffoli="signed-digit", qft="qft")),
     [FIXED_CONSTANT],
 )

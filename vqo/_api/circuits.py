@@ -43,7 +43,7 @@ def check(
 ) -> Verdict:
     """Check a circuit against the operator that its ports name.
 
-    `ports` is a ports file or a mapping of the same form; it defaults to the `.toml` beside the file.
+    `ports` is a ports file or a mapping of the same form; by default, the `.toml` beside the file.
     """
     from vqo._check.circuit_check import check_circuit
 

@@ -144,7 +144,7 @@ def distance(
     seed: int = 0,
     operators: Sequence[PathLike] = (),
 ) -> Distance:
-    """The largest distance between the outputs of two constructions, and the input that shows it."""
+    """The largest distance between two constructions' outputs, and the input that shows it."""
     from vqo._bench.measure import instance_pair
     from vqo._check.distance import largest_distance
 
@@ -179,6 +179,39 @@ def run(program: PathLike, bits: int, *, settings: Settings = None) -> dict[str,
     return run_file(program, bits, settings or {})
 
 
+def grover(
+    operator: PathLike,
+    bits: int | None = None,
+    *,
+    construction: str | None = None,
+    settings: Settings = None,
+    solutions: int = 1,
+    iterations: int | None = None,
+    output: PathLike | None = None,
+    operators: Sequence[PathLike] = (),
+) -> Emitted:
+    """Grover's search for the inputs on which a Boolean oracle gives 1, up to the measurement.
+
+    `iterations` defaults to the best number for that many `solutions`.
+    """
+    from vqo._check.grover import Grover, best_iterations
+    from vqo._circuit.counts import count
+    from vqo._circuit.qasm_writer import write_qasm
+
+    path = None if output is None else _output_path(output)
+    instance = _catalogue(operators).instance(str(operator), bits, construction, settings)
+    search = Grover(instance)
+    if iterations is None:
+        iterations = best_iterations(len(search.searched), solutions)
+    circuit = search.circuit(iterations)
+    lines = [f"vqo: Grover's search on {Path(operator).name}, {iterations} iterations"]
+    lines += [f"{port} is on qubits {[*wires]}" for port, wires in search.inputs.items()]
+    qasm = write_qasm(circuit, "\n".join(lines))
+    if path:
+        write_atomically(path, qasm)
+    return Emitted(instance.construction.name, count(circuit), qasm, None)
+
+
 def _catalogue(folders: Sequence[PathLike]) -> Catalogue:
     from vqo._catalogue import Catalogue
 
@@ -206,7 +239,3 @@ def _seen_from(ports_file: Path | None, ports: Ports) -> Ports:
         return ports
     relative = os.path.relpath(Path(ports.operator).resolve(), ports_file.resolve().parent)
     return replace(ports, operator=Path(relative).as_posix())
-
-
-def grover() -> None:
-    raise NotImplementedError

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
@@ -27,6 +28,18 @@ def in_styles(build: Callable[..., Oracle], **names: str) -> list[Construction]:
             for name, style in PAPER_STYLES.items()
         ),
     ]
+
+
+def quadratic(constructions: list[Construction]) -> list[Construction]:
+    """Constructions that grow with the square of the width, refused before memory runs out."""
+
+    def build(construction: Construction, bits: int, **settings: int) -> Oracle:
+        limit = 256 if construction.literal else 512
+        if bits > limit:
+            raise InputError(f"{construction.name} is built up to {limit} bits, not at {bits}")
+        return construction.build(bits, **settings)
+
+    return [replace(c, build=partial(build, c)) for c in constructions]
 
 
 def require_unsigned(name: str, value: int, bits: int, least: int = 0) -> None:

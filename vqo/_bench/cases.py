@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any, NamedTuple
 
 from vqo._bench.store import FORMAT, OURS, Row
@@ -101,4 +101,4 @@ class Case:
 
     @classmethod
     def from_json(cls, fields: dict[str, Any]) -> Case:
-        return cls(**fields | {"limits": Limits(**fields["limits"])})
+        return replace(cls(**fields), limits=Limits(**fields["limits"]))

@@ -16,6 +16,7 @@ from vqo._bench.fingerprint import (
     digest,
     file_digest,
     versions,
+    with_includes,
 )
 from vqo._bench.supervisor import Job, Reply, Supervisor
 from vqo._errors import InputError
@@ -73,9 +74,12 @@ def _pack(job: Job) -> dict[str, bytes]:
         for number, folder in enumerate(map(Path, job["folders"]))
         for path in _sources(folder)
     }
-    for field in ("program", "path"):
-        if path := job["case"][field]:
-            files[f"{field}/{Path(path).name}"] = Path(path).read_bytes()
+    if program := job["case"]["program"]:
+        files |= {
+            f"program/{path.name}": path.read_bytes() for path in with_includes(Path(program))
+        }
+    if circuit := job["case"]["path"]:
+        files[f"path/{Path(circuit).name}"] = Path(circuit).read_bytes()
     return files
 
 
@@ -94,7 +98,8 @@ def _run_here(job: Job, files: dict[str, bytes], expected: dict[str, str | None]
         for relative, content in files.items():
             (root / relative).parent.mkdir(parents=True, exist_ok=True)
             (root / relative).write_bytes(content)
-            if (field := relative.split("/")[0]) in ("program", "path"):
-                job["case"][field] = str(root / relative)
+        for field in ("program", "path"):
+            if original := job["case"][field]:
+                job["case"][field] = str(root / field / Path(original).name)
         reply: Reply = _per_thread.supervisor.run(job)
         return reply

@@ -13,7 +13,7 @@ _SEVERITY: tuple[Kind, ...] = ("wrong", "worse", "lost", "better", "new", "chang
 
 # Figures that are costs or errors. A change in any other is reported without a judgement.
 _LOWER_IS_BETTER = frozenset(
-    {"distance", "error", "missed", "total_t", "physical_qubits", "runtime_seconds"}
+    {"distance", "error", "missed", "total_t", "physical_qubits", "estimated_seconds"}
 )
 
 
@@ -44,7 +44,8 @@ def worst_first(changes: list[Change]) -> list[Change]:
 
 def compare_rows(old_rows: Sequence[Row], new_rows: Sequence[Row], noise: float) -> Comparison:
     old, new = ({(r["suite"], r["id"]): r for r in rows} for rows in (old_rows, new_rows))
-    changes, notes = [], set()
+    changes = []
+    notes: set[str] = set()
     for key in old.keys() | new.keys():
         if key not in new:
             changes.append(Change("lost", *key, "the row is gone"))

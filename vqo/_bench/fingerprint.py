@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
+import re
 from functools import cache
 from importlib import metadata
 from pathlib import Path
@@ -12,6 +13,7 @@ from vqo._bench import peers
 from vqo._bench.cases import KINDS, Case
 from vqo._bench.optimizers import OPTIMIZERS
 from vqo._catalogue import Catalogue
+from vqo._files import read_text
 
 _PACKAGE = Path(__file__).resolve().parent.parent
 # A change in the first group shows in a circuit's own hash; one in the second does not.
@@ -38,12 +40,22 @@ def code_digest(parts: tuple[str, ...]) -> str:
 def operator_digest(case: Case, catalogue: Catalogue) -> str:
     """The operator's file, with the programs and private modules that it may use."""
     source = Path(case.program) if case.program else catalogue.sources[case.operator]
-    files = [source]
+    files = with_includes(source)
     if source.suffix == ".py":
         files += sorted(source.parent.glob("_*.py"))
-        if b"oqimp" in source.read_bytes():
-            files += sorted(source.parent.rglob("*.oqimp"))
+        if (namesake := source.parent / f"{case.operator}.oqimp").is_file():
+            files += with_includes(namesake)
     return digest([file_digest(file) for file in files])
+
+
+def with_includes(source: Path) -> list[Path]:
+    """A file, and every `.oqimp` file beside it that it names, directly or not."""
+    files = [source]
+    for file in files:
+        for name in re.findall(r"""["']([^"'/\\\n]+\.oqimp)["']""", read_text(file)):
+            if (named := source.parent / name).is_file() and named not in files:
+                files.append(named)
+    return files
 
 
 @cache

@@ -11,15 +11,24 @@ from pathlib import Path
 
 from vqo._bench import peers
 from vqo._bench.cases import Case
+from vqo._bench.estimate import logical_estimate, physical_estimate
 from vqo._bench.fingerprint import file_digest
 from vqo._bench.optimizers import optimize
 from vqo._bench.store import OURS, Row
 from vqo._catalogue import Catalogue, Instance
-from vqo._operator import Setting
+from vqo._check.circuit_check import check_circuit
+from vqo._check.verdict import Verdict
+from vqo._circuit.counts import count
+from vqo._circuit.gates import Circuit
+from vqo._circuit.ports import Ports
+from vqo._circuit.read import read_circuit
+from vqo._errors import InputError
+from vqo._operator import Setting, Spec
 
 Prepared = tuple[object, Callable[[], Row]]
 
-_PROOF_SHARE = 0.9  # of the case's time, so that a slow proof is "unknown" rather than killed
+# DDSim gives a second opinion on a small circuit that our simulator cannot follow.
+_MAX_DDSIM_GATES, _DDSIM_CASES = 20_000, 64
 
 
 def prepare(case: Case, catalogue: Catalogue) -> Prepared:
@@ -55,8 +64,6 @@ def _instance(case: Case, catalogue: Catalogue) -> Instance:
 def _circuit(case: Case, catalogue: Catalogue) -> Prepared:
     origin: Row = {}
     if case.path:
-        from vqo._circuit.read import read_circuit
-
         circuit, ports = read_circuit(case.path), case.claimed_ports()
         spec, error_bound = catalogue.claim(ports)
         origin["source_sha256"] = file_digest(Path(case.path))
@@ -72,28 +79,49 @@ def _circuit(case: Case, catalogue: Catalogue) -> Prepared:
         )
 
     def measure() -> Row:
-        from vqo._check.circuit_check import check_circuit
-        from vqo._circuit.counts import count
-
-        optimized = optimize(circuit, case.optimizer or "none")
-        counted = optimized.circuit
-        verdict = check_circuit(counted, ports, spec, case.cases, case.seed, error_bound, circuit)
-        if case.prove and verdict.evidence == "tested":
-            from vqo._check.prove import prove_circuit
-
-            seconds = case.limits.seconds * _PROOF_SHARE
-            proof = prove_circuit(counted, ports, spec, seconds, error_bound)
-            verdict = verdict if proof.verdict == "unknown" else proof
-        figures = {"total_t": count(counted).t}
-        return origin | {
-            "chosen": optimized.optimizer,
-            "circuit": counted.digest(),
-            "counts": asdict(count(counted)),
-            "figures": figures | ({"error_bound": error_bound} if error_bound else {}),
-            "evidence": verdict._as_row(),
-        }
+        return origin | _optimize_check_count(case, circuit, ports, spec, error_bound)
 
     return (circuit.digest(), ports.inputs, ports.outputs, error_bound, origin), measure
+
+
+def _optimize_check_count(
+    case: Case, source: Circuit, ports: Ports, spec: Spec, error_bound: int
+) -> Row:
+    optimized = optimize(source, case.optimizer or "none")
+    counted = optimized.circuit
+    verdict = check_circuit(counted, ports, spec, case.cases, case.seed, error_bound, source)
+    second: Verdict | None = None
+    if verdict.verdict == "unknown" and len(counted) <= _MAX_DDSIM_GATES:
+        from vqo._check.ddsim import cross_simulate
+
+        second = cross_simulate(counted, ports, spec, _DDSIM_CASES, case.seed, error_bound)
+    elif verdict.evidence == "tested" and case.prove:
+        from vqo._check.prove import prove_circuit
+
+        second = prove_circuit(counted, ports, spec, _proof_seconds(case), error_bound)
+    if second and second.verdict != "unknown":
+        verdict = second
+    row: Row = {
+        "chosen": optimized.optimizer,
+        "counts": asdict(count(counted)),
+        "figures": {"total_t": logical_estimate(counted).total_t},
+        "evidence": verdict._as_row(),
+    }
+    if optimized.optimizer != "qiskit":  # the last digits of its angles vary with the processor
+        row["circuit"] = counted.digest()
+    if error_bound:
+        row["figures"]["error_bound"] = error_bound
+    if verdict.verdict == "fail" and counted is not source:
+        before = check_circuit(source, ports, spec, case.cases, case.seed, error_bound)
+        if before.verdict == "pass":
+            row["broken_by"] = optimized.optimizer
+            row["evidence"]["reason"] += f"; it passed before {optimized.optimizer}"
+    return row
+
+
+def _proof_seconds(case: Case) -> float:
+    """Less than the case may take, so that a slow proof is "unknown" rather than killed."""
+    return 0.8 * case.limits.seconds
 
 
 def _of_program(measure: Callable[[Case, Instance], Row]) -> Callable[[Case, Catalogue], Prepared]:
@@ -129,7 +157,7 @@ def _test(case: Case, instance: Instance) -> Row:
 def _proof(case: Case, instance: Instance) -> Row:
     from vqo._check.prove import prove_program
 
-    seconds = case.limits.seconds * _PROOF_SHARE
+    seconds = _proof_seconds(case)
     verdict = prove_program(instance.flat, instance.spec, seconds, instance.error_bound)
     return {"evidence": verdict._as_row()}
 
@@ -158,6 +186,45 @@ def _mutation(case: Case, instance: Instance) -> Row:
     }
 
 
+def _grover_in_ddsim(case: Case, instance: Instance) -> Row:
+    from vqo._bench.grover import search_in_ddsim
+
+    figures = search_in_ddsim(instance)
+    return _study(figures, figures.pop("agrees"), "the whole search in DDSim", 1)
+
+
+def _grover_key(case: Case, instance: Instance) -> Row:
+    from vqo._bench.grover import recover_key
+
+    if (case.operator, case.construction) != ("chacha20_match", "toffoli"):
+        raise InputError("the key recovery runs on the toffoli construction of chacha20_match")
+    figures = recover_key(seed=case.seed)
+    method = "the oracle's gates on every candidate"
+    return _study(figures, figures.pop("recovered"), method, figures["candidates"])
+
+
+def _study(figures: Row, as_predicted: bool, method: str, cases: int) -> Row:
+    verdict = Verdict("pass", method, cases)
+    if not as_predicted:
+        verdict = Verdict("fail", method, cases, reason="the search did not end as predicted")
+    return {"figures": figures, "evidence": verdict._as_row()}
+
+
+def _grover_cost(case: Case, instance: Instance) -> Row:
+    from vqo._bench.grover import search_cost
+
+    return search_cost(instance, case.cases, case.seed)
+
+
+def _grover_physical(case: Case, instance: Instance) -> Row:
+    from vqo._check.grover import Grover
+
+    logical = logical_estimate(Grover(instance).iteration)
+    figures = asdict(physical_estimate(logical))
+    figures["estimated_seconds"] = float(f"{figures.pop('seconds'):.4g}")
+    return {"figures": figures | {"error_budget": logical.error_budget}}
+
+
 def _distance(case: Case, catalogue: Catalogue) -> Prepared:
     from vqo._check.distance import largest_distance
 
@@ -181,6 +248,10 @@ _BY_KIND: dict[str, Callable[[Case, Catalogue], Prepared]] = {
     "accuracy": _of_program(_accuracy),
     "ddsim": _of_gates(_ddsim),
     "mutation": _of_gates(_mutation),
+    "grover-ddsim": _of_gates(_grover_in_ddsim),
+    "grover-key": _of_gates(_grover_key),
+    "grover-cost": _of_gates(_grover_cost),
+    "grover-physical": _of_gates(_grover_physical),
     "distance": _distance,
     "formula": _formula,
 }

@@ -95,7 +95,9 @@ def level(row: Row) -> str:
 
 
 def is_our_failure(row: Row) -> bool:
-    return row.get("toolchain") == OURS and level(row) == "failed"
+    """Another tool's wrong circuit, or an optimizer's damage to a right one, is a finding."""
+    blameless = "broken_by" in row and row["optimizer"] != "best"
+    return row.get("toolchain") == OURS and level(row) == "failed" and not blameless
 
 
 def is_selected(row_id: str, operator: str | None, patterns: Sequence[str]) -> bool:

@@ -268,7 +268,7 @@ class _Table:
                 ports = replace(ports, operator=str(Path(ports.operator).resolve()))
             yield name, ports
             return
-        fields = {k: table[k] for k in ("operator", "bits", "inputs", "outputs") if k in table}
+        fields = {k: v for k, v in table.items() if k in ("operator", "bits", "inputs", "outputs")}
         ports = parse_ports(fields, self.path)
         if ports.operator.endswith(".oqimp"):
             ports = replace(ports, operator=table["operator"])

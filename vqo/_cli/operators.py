@@ -176,12 +176,40 @@ def run(
     result = api.run(program, bits, settings=parse_settings(settings))
     if as_json:
         print_json(result)
-    else:
-        print_fields(result)
+        return
+    reals = result["real_outputs"]
+    outputs = result["outputs"].items()
+    print(*(f"{k} = {v}" + (f" ({reals[k]})" if k in reals else "") for k, v in outputs), sep="\n")
 
 
-def grover() -> None:
-    """Placeholder."""
+def grover(
+    operator: options.OperatorName,
+    bits: options.Bits = None,
+    construction: options.ConstructionName = None,
+    settings: options.Settings = None,
+    solutions: Annotated[int, Option(metavar="N", help="How many inputs give 1.")] = 1,
+    iterations: Annotated[
+        int | None, Option(metavar="N", help="By default, the best for that many solutions.")
+    ] = None,
+    output: options.Output = None,
+    operators: options.Folders = None,
+    as_json: options.Json = False,
+) -> None:
+    """Write Grover's search for the inputs on which a Boolean oracle gives 1.
+
+    Example: vqo grover eq_const --bits 6 --set c=41 -o search.qasm
+    """
+    emitted = api.grover(
+        operator,
+        bits,
+        construction=construction,
+        settings=parse_settings(settings),
+        solutions=solutions,
+        iterations=iterations,
+        output=output,
+        operators=operators or (),
+    )
+    _print_emitted(emitted, output, as_json)
 
 
 def _print_emitted(emitted: api.Emitted, output: Path | None, as_json: bool) -> None:

@@ -127,10 +127,6 @@ def problem_text(row: Row) -> str:
     return ", ".join(filter(None, (row["operator"], f"{row['bits']} bits", settings_text(row))))
 
 
-def is_paper_construction(row: Row) -> bool:
-    return row["toolchain"] == OURS and row["construction"].startswith("paper-")
-
-
 def command_for(row: Row, bundled_suites: Iterable[str]) -> str:
     """The shell command that measures a row again."""
     if row["kind"] == "speed":

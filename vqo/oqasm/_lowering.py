@@ -6,14 +6,29 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from vqo._circuit.gates import Circuit
+from vqo._errors import InputError
 from vqo.oqasm._emitter import MAX_GRAY_CONTROLS, Emitter
 from vqo.oqasm._parity import fourier, rotate
 from vqo.oqasm._savings import Plan, Toffoli, plan_savings
 from vqo.oqasm._steps import FlatOracle, Kind, Step
 
+MAX_SIZE = 20_000_000  # each takes several gates and some hundred bytes
+
+
+def literal_size(flat: FlatOracle) -> int:
+    """Flips and controlled rotations, before any saving. Far quicker to get than the gates."""
+    return sum(
+        len(wires) - abs(amount).bit_length() + 1
+        if kind == Kind.ADD
+        else len(wires) * (len(wires) + 1) // 2
+        for kind, _, wires, amount in flat.steps
+    )
+
 
 def lower(flat: FlatOracle, literal: bool = False) -> Circuit:
     """Gates that act as the steps do, on every state whose ancillas start and end at 0."""
+    if (size := literal_size(flat)) > MAX_SIZE:
+        raise InputError(f"the circuit has {size:,} operations, past the limit of {MAX_SIZE:,}")
     # Each control halves an angle once more, and so does a parity.
     angle_bits = 4 + max(
         (

@@ -7,16 +7,21 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 import pyzx
+from pyzx.circuit import Circuit as ZxCircuit
 from pyzx.circuit import gates as zx_gates
 
 from vqo._bench.optimizers import TooLargeError
+from vqo._check.circuit_check import check_circuit
 from vqo._circuit.basis import expand
 from vqo._circuit.counts import count
 from vqo._circuit.gates import Angle, Circuit, CircuitBuilder, Gate, Operation
+from vqo._circuit.ports import Ports
+from vqo._operator import Spec
 
 # Limits in gates, not seconds, so that every machine gets the same row.
 MAX_GATES_TO_TELEPORT = 1_500
 MAX_GATES = 20_000
+_GUARD_CASES = 256
 
 
 def run(circuit: Circuit) -> Circuit:
@@ -26,15 +31,36 @@ def run(circuit: Circuit) -> Circuit:
     exact = not any(angle.radians for angle in circuit.angles)
     out = CircuitBuilder(circuit.qubits)
     for unitary, rest in _stretches(expand(circuit)):
-        optimized = _to_pyzx(circuit.qubits, unitary)
+        source = _to_pyzx(circuit.qubits, unitary)
+        optimized = None
         if gates <= MAX_GATES_TO_TELEPORT:
-            graph = pyzx.teleport_reduce(optimized.to_graph())
-            optimized = pyzx.Circuit.from_graph(graph).to_basic_gates()
-        for gate in pyzx.basic_optimization(optimized, do_swaps=False).to_basic_gates().gates:
-            _append(out, gate, exact)
-        for operation in rest:
-            out.add(operation.gate, *operation.qubits)
+            graph = pyzx.teleport_reduce(source.to_graph())
+            optimized = _peephole(ZxCircuit.from_graph(graph).to_basic_gates(), exact)
+        # Teleportation gets some circuits of fine rotations wrong.
+        if optimized is None or _told_apart(unitary, optimized):
+            optimized = _peephole(source, exact)
+        for gate, qubits, angle in (*optimized, *rest):
+            out.add(gate, *qubits, angle=angle)
     return out.build()
+
+
+def _peephole(circuit: ZxCircuit, exact: bool) -> Circuit:
+    out = CircuitBuilder(circuit.qubits)
+    for gate in pyzx.basic_optimization(circuit).to_basic_gates().gates:
+        _append(out, gate, exact)
+    return out.build()
+
+
+def _told_apart(before: list[Operation], after: Circuit) -> bool:
+    """Whether one, then the other undone, is seen to differ from doing nothing."""
+    both = CircuitBuilder(after.qubits)
+    for gate, qubits, angle in before:
+        both.add(gate, *qubits, angle=angle)
+    for gate, qubits, angle in reversed(list(after)):
+        both.add(gate, *qubits, angle=angle and angle.scaled(-1))
+    wires, widths = {"q": tuple(range(after.qubits))}, {"q": after.qubits}
+    ports, identity = Ports("identity", after.qubits, wires, wires), Spec(widths, widths, dict)
+    return check_circuit(both.build(), ports, identity, _GUARD_CASES).verdict == "fail"
 
 
 def _stretches(circuit: Circuit) -> Iterator[tuple[list[Operation], list[Operation]]]:
@@ -54,9 +80,9 @@ def _stretches(circuit: Circuit) -> Iterator[tuple[list[Operation], list[Operati
     yield unitary, rest
 
 
-def _to_pyzx(qubits: int, operations: list[Operation]) -> pyzx.Circuit:
+def _to_pyzx(qubits: int, operations: list[Operation]) -> ZxCircuit:
     # Gate by gate, since PyZX's own parser rounds phases.
-    circuit = pyzx.Circuit(qubits)
+    circuit = ZxCircuit(qubits)
     for gate, operands, angle in operations:
         if angle is None:
             circuit.add_gate({Gate.X: "NOT", Gate.H: "HAD", Gate.CX: "CNOT"}[gate], *operands)

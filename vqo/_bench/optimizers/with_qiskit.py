@@ -13,7 +13,7 @@ from vqo._circuit.gates import Angle, Circuit, CircuitBuilder, Gate
 from vqo._circuit.qiskit_bridge import from_qiskit
 
 # Level 3 rounds finer rotations away, so it gets those as symbols, which it can only merge.
-_FINEST_TURN = 1 << 16
+_FINEST_TURN = 1 << 13
 _METHODS = {
     Gate.X: QuantumCircuit.x,
     Gate.H: QuantumCircuit.h,

@@ -24,7 +24,7 @@ def section(results: Results) -> Section:
             0,
             f"Of our {len(circuits)} counted circuits, {gates} are proved as counted, "
             f"{tally['proved'] - gates} more are tested and come from a proved program, "
-            f"{tally['tested']} are tested, {tally['unknown']} unknown and {tally['failed']} failed.",
+            f"{tally['tested']} are tested, {tally['unknown']} unknown, {tally['failed']} failed.",
         )
     return found
 
@@ -78,7 +78,7 @@ def _mutation(results: Results, section: Section) -> Table:
     table = Table(
         "mutation",
         "Planted faults, and the check that caught each",
-        f"Mutants of {len(rows)} circuits. Whether a mutant is wrong is decided apart from the checks. "
+        f"Mutants of {len(rows)} circuits. Whether one is wrong is decided apart from the checks. "
         "A proof is tried only on those that the random test lets through.",
         ("fault", "mutants", "wrong", *_CHECKS, "not caught", "false alarms"),
     )

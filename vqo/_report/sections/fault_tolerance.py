@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from vqo._bench.store import OURS, Row
 from vqo._report.model import Cell, Plot, Section, Table
 from vqo._report.plotting import log_scale, look, new_figure, shared_legend, width_axis
@@ -53,9 +55,9 @@ def section(results: Results) -> Section:
         ratios = [_ratio(pair, "total_t") for pair in pairs]
         found.findings.append(
             f"QFT arithmetic has fewer gates than Toffoli arithmetic in "
-            f"{sum(_ratio(pair, 'gates') < 1 for pair in pairs)} of {len(pairs)} cases, but with its "
-            f"rotations synthesized it has fewer T gates in {sum(r < 1 for r in ratios)}: it takes "
-            f"between {min(ratios):.1f} and {max(ratios):.1f} times as many."
+            f"{sum(_ratio(pair, 'gates') < 1 for pair in pairs)} of {len(pairs)} cases. With "
+            f"its rotations synthesized it has fewer T gates in {sum(r < 1 for r in ratios)}, and "
+            f"takes between {min(ratios):.1f} and {max(ratios):.1f} times as many."
         )
     return found
 
@@ -70,7 +72,8 @@ def _ratio_cell(pair: _Pair, metric: str) -> Cell:
 
 def _plot(by_operator: dict[str, list[_Pair]]) -> Plot:
     figure, panels = new_figure(columns=len(by_operator), height=2.7)
-    styles = (("Toffoli", {}), ("QFT", {"linestyle": "--", "markerfacecolor": "white"}))
+    hollow: dict[str, Any] = {"linestyle": "--", "markerfacecolor": "white"}
+    styles = (("Toffoli", {}), ("QFT", hollow))
     for axes, (name, pairs) in zip(panels, by_operator.items(), strict=True):
         widths = [toffoli["bits"] for toffoli, _ in pairs]
         for side, (label, style) in enumerate(styles):

@@ -70,8 +70,8 @@ def headline(results: Results) -> Section:
     table = Table(
         "headline",
         "Fewest gates per operator",
-        "Cells are qubits / gates. The paper's figure is its best, as published, where it gives one "
-        "for the same problem.",
+        "Cells are qubits / gates. The paper's figure is its best, as published, where it gives "
+        "one for the same problem.",
         ("operator", "vqo", "best other", "from", "paper (published)", "our evidence"),
     )
     for name in _HEADLINE:
@@ -92,7 +92,7 @@ def headline(results: Results) -> Section:
             problem_text(ours),
             _cost(ours, wins),
             _cost(other, not wins),
-            other and toolchain_with_version(other),
+            toolchain_with_version(other) if other else None,
             published and Cell(f"{published[1]} / {published[0]}", published[0]),
             results.evidence([ours]),
         )
@@ -199,7 +199,7 @@ def by_operator(results: Results) -> Section:
 
 
 def _operator_plot(results: Results, name: str, ranked: list[Row]) -> Plot:
-    swept = results.where(suite=("growth", "peers"), kind="circuit", operator=name)
+    swept = results.where(suite=("growth", "peer-growth"), kind="circuit", operator=name)
     swept = [row for row in swept if results.ranks(row)]
     grows = len({row["bits"] for row in swept}) > 1
     figure, panels = new_figure(columns=2 if grows else 1, height=2.9)

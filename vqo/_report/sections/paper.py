@@ -91,7 +91,7 @@ def _against_published(results: Results) -> Plot | None:
     for line, (figure, gates, rows) in enumerate(points):
         label = f"{toolchain_name(rows[0])}, measured"
         axes.plot(
-            figure.gates, line, "|", color="black", markersize=11, label="published", zorder=3
+            figure.gates or 0, line, "|", color="black", markersize=11, label="published", zorder=3
         )
         axes.plot(gates, line, linestyle="", markersize=6, label=label, **look(figure.toolchain))
     labels = [
@@ -123,7 +123,7 @@ def optimizers(results: Results) -> Section:
         gates = {
             name: row["counts"]["gates"] for name, row in by_optimizer.items() if results.ranks(row)
         }
-        cells: list[Cell | None] = []
+        cells, fewest = [], min(gates.values(), default=-1)
         for name in _OPTIMIZERS:
             row = by_optimizer.get(name)
             if row and name not in gates:
@@ -131,7 +131,7 @@ def optimizers(results: Results) -> Section:
                     Cell(level(row) if row["status"] == "ok" else row["status"], rows=[row])
                 )
             else:
-                cells.append(row and measure(row, "gates", best=gates[name] == min(gates.values())))
+                cells.append(measure(row, "gates", best=gates.get(name) == fewest))
         names = line[0]["operator"], toolchain_name(line[0]), line[0]["construction"]
         checked = [row for row in line if row["status"] == "ok"] or line
         table.add(*names, *cells, published_cell(line[:1], "gates"), results.evidence(checked))
@@ -183,7 +183,9 @@ def reproduction(results: Results) -> Section:
                 figure.cell(metric),
                 measure(rows, metric),
                 None if ratio is None else Cell(f"{ratio:.2f}", ratio, rows),
-                (figure.cause or "Not established.") if large or wrong else "",
+                _cause(figure, rows)
+                if large or wrong or (not rows and figure.toolchain != OURS)
+                else "",
             )
             if ratio and metric == "gates" and figure.construction.startswith("paper-"):
                 ratios.append(ratio)
@@ -194,6 +196,10 @@ def reproduction(results: Results) -> Section:
             f"{min(ratios):.2f} and {max(ratios):.2f} times their published gates."
         )
     return section
+
+
+def _cause(figure: Published, rows: list[Row]) -> str:
+    return figure.cause or ("Not established." if rows else "")
 
 
 def _circuit_name(figure: Published) -> str:

@@ -1,0 +1,80 @@
+"""A real Dask scheduler and two workers on loopback, one of them killed in mid-run."""
+
+import json
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import psutil
+import pytest
+from workspace import write_operator, write_suite
+
+import vqo
+
+pytest.importorskip("distributed", reason="needs the dask extra")
+
+# The first build at 3 bits reports its process and stalls, so that the test can kill its worker.
+STALL_ONCE = """import os, pathlib, time
+    marker = pathlib.Path({marker!r})
+    if bits == 3 and not marker.exists():
+        marker.write_text(str(os.getppid()))
+        time.sleep(600)"""
+KILLER = """
+import pathlib, sys, time, psutil
+marker = pathlib.Path(sys.argv[1])
+while not (marker.exists() and marker.read_text()):
+    time.sleep(0.05)
+psutil.Process(int(marker.read_text())).kill()
+"""
+
+
+@pytest.fixture
+def spawn(tmp_path):
+    elsewhere = tmp_path / "elsewhere"
+    elsewhere.mkdir()
+    processes = []
+
+    def start(*arguments):
+        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        processes.append(subprocess.Popen([sys.executable, *arguments], cwd=elsewhere, **quiet))
+        return processes[-1]
+
+    yield start
+    for process in processes:
+        process.kill()
+        process.wait()
+
+
+def test_the_rows_equal_the_local_ones_byte_for_byte(here, spawn):
+    contact = here / "scheduler.json"
+    loopback = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    scheduler = spawn(
+        "-m", "dask", "scheduler", *loopback, "--port", "0", "--scheduler-file", contact
+    )
+    while not (contact.exists() and contact.read_text().rstrip().endswith("}")):
+        assert scheduler.poll() is None
+        time.sleep(0.1)
+    address = json.loads(contact.read_text())["address"]
+    workers = [
+        spawn("-m", "dask", "worker", address, *loopback, "--nthreads", "1", "--no-nanny")
+        for _ in range(2)
+    ]
+    marker = here / "stalled"
+    spawn("-c", KILLER, marker)
+
+    write_operator(here, change=STALL_ONCE.format(marker=str(marker)))
+    suite = write_suite(here, ["xor", "lt"])
+    Path("suites/twice.oqimp").write_text('include "part.oqimp"; Q nat f(Q nat x) { return g(x); }')
+    Path("suites/part.oqimp").write_text("Q nat g(Q nat x) { return x + x; }")
+    vqo.emit("add", 3, construction="ripple", output="suites/adder.qasm")
+    more = '[[case]]\nfile = "adder.qasm"\n[[case]]\noperator = "twice.oqimp"\nbits = 3\n'
+    suite.write_text(suite.read_text() + more)
+
+    remote = vqo.bench([suite], operators=["operators"], out="remote", scheduler=address)
+    assert sorted(worker.poll() is None for worker in workers) == [False, True]
+    assert not psutil.pid_exists(int(marker.read_text()))
+    assert {row["status"] for row in remote.rows} == {"ok"}
+    vqo.bench([suite], operators=["operators"], out="local", jobs=1)
+    rows = [Path(out, "results/mine.jsonl").read_bytes() for out in ("remote", "local")]
+    assert rows[0] == rows[1]

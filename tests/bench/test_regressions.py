@@ -1,0 +1,120 @@
+"""`compare` and `history`, on a real repository with a planted regression."""
+
+import copy
+import json
+import subprocess
+from pathlib import Path
+
+import pytest
+from workspace import WASTEFUL, write_operator, write_suite
+from workspace import vqo as command
+
+import vqo
+from vqo._bench.compare import compare_rows
+
+
+def git(*arguments):
+    identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
+    words = ["git", *identity, "-c", "commit.gpgsign=false", *arguments]
+    return subprocess.run(words, check=True, capture_output=True, text=True).stdout.strip()
+
+
+def commit(subject, measure=True):
+    if measure:
+        vqo.bench(["suites/mine.toml"], operators=["operators"], jobs=1)
+    git("add", "--all")
+    git("commit", "--allow-empty", "-m", subject)
+    return git("rev-parse", "HEAD")
+
+
+def test_a_planted_regression_is_caught_and_its_commit_named(here):
+    git("init")
+    write_operator(here)
+    write_suite(here)
+    unmeasured = commit("Add xor", measure=False)
+    commit("Store its rows")
+    write_operator(here, change=WASTEFUL)
+    culprit = commit("Waste two gates")
+    commit("Change nothing", measure=False)
+
+    assert command("compare", "HEAD~1", "HEAD").status == 0
+    assert command("compare", "HEAD", "results").status == 0
+    assert command("compare", "HEAD", "HEAD~2").status == 0
+    worse = command("compare", "HEAD~2", "HEAD", "--markdown")
+    assert worse.status == 1
+    assert "| worse  | mine  | circuit/xor/3/vqo/plain/none | cx 3 → 5;" in worse.out
+    assert "stores no results" in command("compare", unmeasured, "HEAD").err
+    assert command("compare", "--", "--output=x", "HEAD").status == 2
+
+    Path("notes.txt").write_text("work in progress")
+    before = git("status", "--porcelain"), git("worktree", "list")
+    history = vqo.history(measure=True, out=here.parent / "plots")
+    assert (git("status", "--porcelain"), git("worktree", "list")) == before
+    assert [c.measured for c in history.commits] == [True, False, False, False]
+    assert history.series["circuit/xor/3/vqo/plain/none"]["gates"] == [3, 3, 5, 5]
+    assert {step.commit for step in history.steps} == {culprit}
+
+    printed = command("history", "--only", "*/3/*")
+    assert f"{culprit[:8]}  Waste two gates" in printed.out
+    assert "1 commits store no rows" in printed.out
+    assert culprit[:7] in Path("reports/plots/history.svg").read_text()
+
+
+ROW = {
+    "suite": "s",
+    "id": "r",
+    "kind": "circuit",
+    "status": "ok",
+    "counts": {"gates": 1000, "qubits": 5},
+    "figures": {"error": 0.5, "input": 3},
+    "evidence": {"level": "tested", "cases": 100},
+    "versions": {"tzap": "1"},
+}
+
+
+@pytest.mark.parametrize(
+    ("change", "verdict"),
+    [
+        ({"counts": {"gates": 1001, "qubits": 5}}, "worse"),
+        ({"counts": {"gates": 900, "qubits": 6}}, "worse"),
+        ({"counts": {"gates": 999, "qubits": 5}}, "better"),
+        ({"evidence": {"level": "tested", "cases": 99}}, "worse"),
+        ({"evidence": {"level": "unknown"}}, "worse"),
+        ({"evidence": {"level": "proved"}}, "better"),
+        ({"evidence": {"level": "failed"}, "counts": {"gates": 1, "qubits": 1}}, "wrong"),
+        ({"status": "timeout"}, "lost"),
+        ({"figures": {"error": 0.6, "input": 3}}, "worse"),
+        ({"figures": {"error": 0.5, "input": 4}}, "changed"),
+    ],
+)
+def test_any_rise_or_weaker_evidence_is_a_regression(change, verdict):
+    comparison = compare_rows([ROW], [ROW | change], 0.2)
+    assert [c.change for c in comparison.changes] == [verdict]
+    assert comparison.regressed == (verdict in ("worse", "wrong", "lost"))
+
+
+def test_new_rows_lost_rows_and_versions():
+    assert not compare_rows([], [ROW], 0.2).regressed
+    assert compare_rows([ROW], [], 0.2).regressed
+    upgraded = compare_rows([ROW], [ROW | {"versions": {"tzap": "2"}}], 0.2)
+    assert (upgraded.changes, upgraded.notes) == ([], ["tzap changed from 1 to 2."])
+    known_wrong = ROW | {"evidence": {"level": "failed"}}
+    assert not compare_rows([known_wrong], [known_wrong], 0.2).changes
+
+
+def test_timings_compare_within_one_machine_and_past_the_noise(here):
+    old = {
+        "machine_info": {"node": "a", "cpu": {"brand_raw": "x", "count": 2}},
+        "benchmarks": [{"fullname": "t", "stats": {"median": 1.0, "iqr": 0.01}}],
+    }
+    Path("old.json").write_text(json.dumps(old))
+
+    def status(median, iqr=0.01, node="a"):
+        new = copy.deepcopy(old)
+        new["benchmarks"][0]["stats"] = {"median": median, "iqr": iqr}
+        new["machine_info"]["node"] = node
+        Path("new.json").write_text(json.dumps(new))
+        return command("compare", "old.json", "new.json").status
+
+    assert [status(1.1), status(1.5), status(1.5, iqr=0.6), status(0.5)] == [0, 1, 0, 0]
+    assert status(1.0, node="b") == 2
