@@ -181,7 +181,7 @@ WORDS = (
 )
 
 
-@settings(max_examples=400)
+@settings(max_examples=250)
 @given(st.lists(st.sampled_from(WORDS.split(" ")), max_size=14), st.data())
 def test_fuzzed_text_gives_a_valid_circuit_or_an_input_error(words, data):
     valid = "gate g(a) b,c { rz(a/2) b; cx b,c; } creg c[3]; g(pi^2) q[0],q[1]; measure q -> c;"

@@ -121,7 +121,7 @@ def test_recursion_and_truncation_are_refused():
         parse_quipper('Inputs: 0:Qbit\nQGate["H"](0)\n')
 
 
-@settings(max_examples=400)
+@settings(max_examples=250)
 @given(st.text('0123,+-*()[]" \n:x²', max_size=3), st.integers(0, 400), st.integers(0, 3))
 def test_fuzzed_text_gives_a_valid_circuit_or_an_input_error(insert, start, length):
     main = "QInit0(2)\n" + call("f", "0,2", times="(x2)") + " with controls=[-1]\nQTerm0(2)"

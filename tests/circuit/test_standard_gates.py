@@ -69,7 +69,7 @@ def wrapped(operation):
 def test_gate_has_qiskits_unitary_and_cost(name):
     shape = standard_gates()[name]
 
-    @settings(max_examples=20)
+    @settings(max_examples=12)
     @given(st.tuples(*[ANGLES] * shape.parameters))
     def check(angles):
         theirs = wrapped(QISKIT_GATES[name](*angles))

@@ -60,6 +60,8 @@ class _Compiled(NamedTuple):
 
 
 def parse_quipper(text: str, file: PathLike | None = None) -> Circuit:
+    if text.count("\n") > limits.MAX_GATES:
+        raise InputError(f"the file has more than the limit of {limits.MAX_GATES:,} lines", file)
     reader = _Reader(text)
     try:
         return reader.read()

@@ -48,15 +48,17 @@ def _record(tape: Tape, instructions: Any, position: dict[Any, int]) -> None:
             _record(tape, inner.data, dict(zip(inner.qubits, qubits, strict=True)))
 
 
-def _compiled(program: _Program, ports: str, variable: Callable[[], Any]) -> Built:
+def _compiled(
+    program: _Program, ports: str, variable: Callable[[], Any], workspace: int = 0
+) -> Built:
     """Run `program` on a new `variable` for each one-letter input; it returns the outputs."""
     # Qrisp orders some gates by a count of all variables so far, so each build starts its own.
     counters = {"creation_counter": np.zeros(1), "name_tracker": {}}
     with mock.patch.multiple(_qrisp().QuantumVariable, **counters):
-        return _guarded(program, {port: variable() for port in ports})
+        return _guarded(program, {port: variable() for port in ports}, workspace)
 
 
-def _guarded(program: _Program, inputs: dict[str, Any]) -> Built:
+def _guarded(program: _Program, inputs: dict[str, Any], workspace: int) -> Built:
     """Qrisp's compiler takes fresh qubits to be 0 and simplifies accordingly. A rotation and a
     barrier on each input prevent that, and are left out of the result.
     """
@@ -69,7 +71,7 @@ def _guarded(program: _Program, inputs: dict[str, Any]) -> Built:
         qrisp.ry(1.0, qubit)
     qrisp.barrier(guarded)
     after = {name: list(variable) for name, variable in program(**inputs).items()}
-    compiled = session.compile()
+    compiled = session.compile(workspace=workspace)
 
     position = {qubit: i for i, qubit in enumerate(compiled.qubits)}
     by_name = {qubit.identifier: i for qubit, i in position.items()}
@@ -92,12 +94,14 @@ def _number(bits: int) -> Callable[[], Any]:
     return partial(_qrisp().QuantumFloat, bits)
 
 
-def _add(adder: str, bits: int) -> Built:
+def _add(adder: str, bits: int, spare_registers: int = 0) -> Built:
+    """Qrisp's compiler spends spare qubits on depth."""
+
     def program(x: Any, y: Any) -> dict[str, Any]:
         getattr(_qrisp(), adder)(x, y)
         return {"x": x, "y": y}
 
-    return _compiled(program, "xy", _number(bits))
+    return _compiled(program, "xy", _number(bits), spare_registers * bits)
 
 
 def _sub(adder: str, bits: int) -> Built:
@@ -251,7 +255,8 @@ _INNER_ADDERS = ("gidney_adder", "fourier_adder")
 TOOLCHAIN = Toolchain(
     distributions=("qrisp",),
     circuits={
-        "add": _each(_add, "", *_ADDERS),
+        "add": _each(_add, "", *_ADDERS)
+        | {"qcla-workspace": partial(_add, "qcla", spare_registers=2)},
         "sub": _each(_sub, "", *_ADDERS),
         "add_const": _each(_add_const, "", *_ADDERS),
         "mul": _each(_int_mult, "q_int_mult-", *_INNER_ADDERS)
