@@ -212,6 +212,14 @@ def test_a_superposition_on_one_input_is_no_pass():
     assert after_match((Gate.H, 59), turn, flip, *undo, flip, (Gate.H, 59)).verdict != "pass"
 
 
+def test_a_circuit_without_inputs_that_resets_a_superposition_is_unknown():
+    builder = CircuitBuilder(1)
+    builder.add(Gate.H, 0)
+    builder.add(Gate.RESET, 0)
+    ports, spec = Ports("zero", 1, {}, {"z": (0,)}), Spec({}, {"z": 1}, lambda: {"z": 0})
+    assert prove_circuit(builder.build(), ports, spec).verdict == "unknown"
+
+
 def test_decimal_angles_are_simulated_or_unknown():
     def claim(bits):
         adder = CATALOGUE.instance("add", bits, "paper-qft")

@@ -49,7 +49,7 @@ def sliced(spec: Spec, traced: Trace, logic: Logic) -> Sliced:
     ends = np.cumsum(list(spec.outputs.values()), dtype=int)
 
     def evaluate(inputs: Mapping[str, Planes]) -> dict[str, Planes]:
-        results = function(np.concatenate([inputs[port] for port in bits]))
+        results = function(np.concatenate([inputs[port] for port in bits] or [to_planes([0], 0)]))
         return dict(zip(outputs, np.split(results, ends)[:-1], strict=True))
 
     return evaluate
@@ -66,8 +66,8 @@ class Reference:
             traced = trace(spec)
             self.constants = [node.low for node in traced.nodes if node.op == "const"]
             if cases > _FEW_CASES:
-                # Building a gate costs about as much as a short call, or ten of its operations.
-                budget = cases * (10 + len(traced.nodes)) // 10
+                # Building a gate costs about as much as a short call, or 100 of its operations.
+                budget = cases * (100 + len(traced.nodes)) // 100
                 self._sliced = sliced(spec, traced, Logic(min(budget, 1 << 20)))
 
     def __call__(self, inputs: Mapping[str, Planes], cases: int) -> dict[str, Planes]:
