@@ -185,3 +185,23 @@ class RandomProgram:
         helpers = [self.function(is_main=False) for _ in range(self.draw.randint(0, 2))]
         head = f"C nat c = {self.draw.randrange(3)};\nQ nat g;"
         return "\n".join([head, *helpers, self.function(is_main=True)])
+
+
+class RecklessProgram(RandomProgram):
+    """Well-typed, but breaks the rules of `inv` and of void functions at random."""
+
+    def statement(self, scope, frozen, in_place, depth):
+        scope += [("g", "nat")] * (("g", "nat") not in scope)
+        name, kind = self.pick(*scope)
+        form = self.draw.randrange(8)
+        if form == 0:
+            between = self.block(scope, [], in_place, 0)
+            return f"{name} ^= {self.operand(kind, scope, 1)}; {between} inv({name});"
+        if form == 1 and self.procedures:
+            procedure, kinds = self.pick(*self.procedures)
+            choices = [[v for v, k in scope if k == wanted] for wanted in kinds]
+            if all(choices):
+                call = f"{procedure}({', '.join(self.pick(*names) for names in choices)});"
+                return call + self.pick("", f"inv({choices[0][0]});")
+        careful = in_place and self.draw.random() < 0.9
+        return super().statement(scope, frozen if form > 3 else [], careful, depth)

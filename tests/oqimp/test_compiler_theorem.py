@@ -3,13 +3,14 @@
 import random
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given, reject, settings
 from hypothesis import strategies as st
-from oqimp_programs import RandomProgram, program
+from oqimp_programs import RandomProgram, RecklessProgram, program
 
 from vqo._check.circuit_check import check_circuit
 from vqo._check.properties import check_program
 from vqo._circuit.ports import Ports
+from vqo._errors import InputError
 from vqo._oqimp.interpreter import interpret
 from vqo.oqasm._lowering import lower
 from vqo.oqasm._typecheck import flatten
@@ -45,3 +46,15 @@ def test_the_recorded_reference_equals_the_interpreter(draw, bits):
     spec = compiled.spec(bits)
     inputs = {port: draw.getrandbits(width) for port, width in spec.inputs.items()}
     assert spec.reference(**inputs) == interpret(compiled.module, bits, {}, inputs)
+
+
+@given(seed=st.integers(0, 1 << 32))
+def test_whatever_the_checks_let_through_is_compiled_right(seed):
+    text = RecklessProgram(random.Random(seed), 3).text()
+    try:
+        compiled = program(text)
+        spec = compiled.spec(3)
+    except InputError:
+        reject()
+    verdict = check_program(flatten(compiled.build("toffoli", 3)), spec, 200)
+    assert verdict.verdict == "pass", f"{verdict.reason}\n{text}"
