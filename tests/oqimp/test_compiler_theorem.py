@@ -15,10 +15,12 @@ from vqo._oqimp.interpreter import interpret
 from vqo.oqasm._lowering import lower
 from vqo.oqasm._typecheck import flatten
 
+EXAMPLES = settings().max_examples  # the profile's, of which each test takes a share
 DRAWS = st.randoms(use_true_random=False) | st.integers(0, 1 << 32).map(random.Random)
 
 
 @pytest.mark.parametrize("arithmetic", ["toffoli", "qft"])
+@settings(max_examples=EXAMPLES // 2)
 @given(draw=DRAWS, bits=st.integers(2, 5))
 def test_the_program_equals_the_interpreter(arithmetic, draw, bits):
     text = RandomProgram(draw, bits).text()
@@ -28,7 +30,7 @@ def test_the_program_equals_the_interpreter(arithmetic, draw, bits):
 
 
 @pytest.mark.parametrize("arithmetic", ["toffoli", "qft"])
-@settings(max_examples=20)
+@settings(max_examples=EXAMPLES // 12)
 @given(draw=DRAWS)
 def test_so_do_its_gates_phase_included(arithmetic, draw):
     text = RandomProgram(draw, 3).text()
@@ -39,7 +41,7 @@ def test_so_do_its_gates_phase_included(arithmetic, draw):
     assert verdict.verdict == "pass", f"{verdict.reason}\n{text}"
 
 
-@settings(max_examples=40)
+@settings(max_examples=EXAMPLES // 5)
 @given(draw=DRAWS, bits=st.integers(2, 70))
 def test_the_recorded_reference_equals_the_interpreter(draw, bits):
     compiled = program(RandomProgram(draw, bits).text())
@@ -48,6 +50,7 @@ def test_the_recorded_reference_equals_the_interpreter(draw, bits):
     assert spec.reference(**inputs) == interpret(compiled.module, bits, {}, inputs)
 
 
+@settings(max_examples=EXAMPLES // 3)
 @given(seed=st.integers(0, 1 << 32))
 def test_whatever_the_checks_let_through_is_compiled_right(seed):
     text = RecklessProgram(random.Random(seed), 3).text()

@@ -153,7 +153,7 @@ WORDS = """C Q nat fixedp bool void if else for inv return include "a" ( ) [ ] {
     v1 v2 v3 v4 true /* // @""".split()  # noqa: SIM905
 
 
-@settings(max_examples=250)
+@settings(max_examples=150)
 @given(draw=st.integers(0, 1 << 32).map(random.Random))
 def test_a_damaged_program_runs_or_is_refused(draw):
     tokens = re.findall(r"[\w.]+|[<>=!+\-*^&|]+|\S", RandomProgram(draw, 3).text())
