@@ -53,7 +53,7 @@ def _compiled(
 ) -> Built:
     """Run `program` on a new `variable` for each one-letter input; it returns the outputs."""
     # Qrisp orders some gates by a count of all variables so far, so each build starts its own.
-    counters = {"creation_counter": np.zeros(1), "name_tracker": {}}
+    counters: dict[str, Any] = {"creation_counter": np.zeros(1), "name_tracker": {}}
     with mock.patch.multiple(_qrisp().QuantumVariable, **counters):
         return _guarded(program, {port: variable() for port in ports}, workspace)
 
