@@ -20,9 +20,13 @@ from vqo._files import PathLike, bundled
 from vqo._operator import Construction, Operator, Parameter, Setting, Spec
 from vqo._oqimp.limits import require_bits
 from vqo.oqasm import Oracle
-from vqo.oqasm._lowering import lower
+from vqo.oqasm._lowering import literal_size, lower
 from vqo.oqasm._steps import FlatOracle
 from vqo.oqasm._typecheck import flatten
+
+# Lowering a large circuit only to reject it is slow, so one with more rotations than this many
+# times the best count so far is passed over.
+_HOPELESS, _ALWAYS_COUNTED = 2, 100_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -198,15 +202,18 @@ def _cheapest(operator: Operator, bits: int, settings: Mapping[str, Setting]) ->
     if len(instances) == 1:
         return instances[0]
     costs: list[tuple[int, int, int]] = []
-    refusals = []
+    sizes, refusals = {}, []
     for index, instance in enumerate(instances):
         try:
-            counts = count(instance.circuit)
-            costs.append((counts.gates, counts.qubits, index))
+            sizes[index] = literal_size(instance.flat)
         except InputError as refusal:  # a construction may cover only some parameters
             refusals.append(refusal)
-    if not costs:
+    if not sizes:
         raise refusals[0]
+    for index in sorted(sizes, key=sizes.__getitem__):
+        if not costs or sizes[index] < max(_ALWAYS_COUNTED, _HOPELESS * min(costs)[0]):
+            counts = count(instances[index].circuit)
+            costs.append((counts.gates, counts.qubits, index))
     return instances[min(costs)[-1]]
 
 

@@ -1,8 +1,9 @@
 import pytest
 
-from vqo._bench.grover import key_search_cost, recover_key, search_in_ddsim
+from vqo._bench.grover import recover_key, search_cost, search_in_ddsim
 from vqo._catalogue import Catalogue
 from vqo._check.grover import Grover, best_iterations, success_probability
+from vqo._circuit.counts import count
 from vqo._errors import InputError
 
 CATALOGUE = Catalogue()
@@ -15,7 +16,7 @@ def test_the_textbook_figures():
 
 
 def test_ddsim_gives_the_predicted_probability():
-    found = search_in_ddsim()
+    found = search_in_ddsim(Catalogue().instance("grover_factors", 3))
     assert (found["solutions"], found["iterations"]) == (2, 4)
     assert found["agrees"] and found["measured"] == pytest.approx(0.999182)
 
@@ -56,7 +57,8 @@ def test_a_key_with_12_unknown_bits_is_recovered():
 
 
 def test_an_iteration_runs_the_oracle_once():
-    cost = key_search_cost()
+    oracle = Catalogue().instance("chacha20_match")
+    cost = search_cost(oracle)
     assert cost["evidence"]["level"] == "tested"
-    assert cost["oracle_gates"] < cost["iteration"]["gates"] < 450_000
-    assert cost["search_log2"]["iterations"] == 127.65
+    assert count(oracle.circuit).gates < cost["counts"]["gates"] < 450_000
+    assert cost["figures"]["search_log2"]["iterations"] == 127.65

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from vqo._operator import Spec
 
 MAX_CASES = 1 << 32
+_RESCUE_SECONDS = 30
 
 
 def count(circuit: PathLike | QuantumCircuit, *, optimizer: str = "none") -> Counts:
@@ -49,7 +50,14 @@ def check(
 
     require_sampling(cases, seed)
     gates, claimed, spec, error_bound = load_claim(circuit, ports, operators)
-    return check_circuit(gates, claimed, spec, cases, seed, error_bound)
+    verdict = check_circuit(gates, claimed, spec, cases, seed, error_bound)
+    if verdict.verdict != "unknown":
+        return verdict
+    from vqo._check.prove import prove_circuit
+
+    # Entanglement that defeats the simulator may still cancel symbolically.
+    proof = prove_circuit(gates, claimed, spec, _RESCUE_SECONDS, error_bound, quick=True)
+    return verdict if proof.verdict == "unknown" else proof
 
 
 def estimate(

@@ -52,6 +52,7 @@ class Case:
     cases: int = 0
     seed: int = 0
     prove: bool = False  # try to prove the counted gates, after testing them
+    thorough: bool = False  # a proof may take the case's time, not just a fixed number of steps
     against: str | None = None  # the construction that a distance is measured from
     program: str | None = None
     external: bool = False  # the operator comes from a user's folder

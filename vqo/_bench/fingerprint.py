@@ -69,6 +69,8 @@ def installed_version(distribution: str) -> str | None:
 def versions(case: Case) -> dict[str, str | None]:
     """The libraries that decide the case's row. None marks one that is not installed."""
     names = ["numba", "numpy", *KINDS[case.kind].libraries, *OPTIMIZERS[case.optimizer or "none"]]
+    if case.prove:
+        names += KINDS["proof"].libraries
     if case.source is None and case.toolchain in peers.TOOLCHAINS:
         names += peers.distributions(case.toolchain)
     return {name: installed_version(name) for name in sorted(names)}

@@ -6,7 +6,6 @@ import itertools
 import math
 import random
 from dataclasses import asdict
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -18,15 +17,13 @@ from vqo._check.gate_simulator import GateSimulator
 from vqo._check.grover import Grover, best_iterations, success_probability
 from vqo._check.planes import from_planes, to_planes
 from vqo._circuit.counts import count
-from vqo._circuit.gates import Circuit
 
 _DIGITS = 6
 _KEY_WORDS = [f"key[{i}]" for i in range(8)]
 
 
-def search_in_ddsim(instance: Instance | None = None) -> dict[str, Any]:
+def search_in_ddsim(instance: Instance) -> dict[str, Any]:
     """Run a whole search. The solutions, and so the prediction, come from the reference."""
-    instance = instance or Catalogue().instance("grover_factors", 3)
     grover, spec = Grover(instance), instance.spec
     rows = itertools.product(*map(spec.range_of, spec.inputs))
     candidates = [dict(zip(spec.inputs, row, strict=True)) for row in rows]
@@ -38,7 +35,6 @@ def search_in_ddsim(instance: Instance | None = None) -> dict[str, Any]:
     measured = sum(abs(state.amplitude(grover.basis_index(inputs))) ** 2 for inputs in solutions)
     predicted = success_probability(bits, len(solutions), iterations)
     return {
-        "operator": instance.operator.name,
         "search_bits": bits,
         "solutions": len(solutions),
         "iterations": iterations,
@@ -98,19 +94,10 @@ def recover_key(unknown_bits: int = 12, seed: int = 0) -> dict[str, Any]:
     }
 
 
-@cache
-def _key_search() -> Grover:
-    return Grover(Catalogue().instance("chacha20_match"))
-
-
-def key_search_iteration() -> Circuit:
-    """One iteration of the search for a 256-bit ChaCha20 key."""
-    return _key_search().iteration
-
-
-def key_search_cost(cases: int = 64, seed: int = 0) -> dict[str, Any]:
-    """`evidence` is about the oracle's gates as they stand in the iteration."""
-    grover = _key_search()
+def search_cost(instance: Instance, cases: int = 64, seed: int = 0) -> dict[str, Any]:
+    """The counts of one iteration, the totals of a search for one solution, and the evidence for
+    the oracle's gates as they stand in the iteration."""
+    grover = Grover(instance)
     counts, iterations = count(grover.iteration), best_iterations(len(grover.searched), 1)
     totals = {
         name: getattr(counts, name) * iterations
@@ -118,10 +105,11 @@ def key_search_cost(cases: int = 64, seed: int = 0) -> dict[str, Any]:
     }
     totals["iterations"] = iterations
     return {
-        "search_bits": len(grover.searched),
-        "oracle_gates": count(grover.marking).gates,
-        "iteration": asdict(counts),
-        "search": {name: float(f"{total:.3e}") for name, total in totals.items()},
-        "search_log2": {name: round(math.log2(total), 2) for name, total in totals.items()},
+        "counts": asdict(counts),
+        "figures": {
+            "search_bits": len(grover.searched),
+            "search": {name: float(f"{total:.3e}") for name, total in totals.items()},
+            "search_log2": {name: round(math.log2(total), 2) for name, total in totals.items()},
+        },
         "evidence": grover.check_marking(cases, seed)._as_row(),
     }

@@ -28,7 +28,7 @@ from vqo._operator import Setting, Spec
 Prepared = tuple[object, Callable[[], Row]]
 
 # DDSim gives a second opinion on a small circuit that our simulator cannot follow.
-_MAX_DDSIM_GATES, _DDSIM_CASES = 20_000, 64
+_MAX_DDSIM_GATES, _DDSIM_CASES = 3000, 64
 
 
 def prepare(case: Case, catalogue: Catalogue) -> Prepared:
@@ -90,17 +90,17 @@ def _optimize_check_count(
     optimized = optimize(source, case.optimizer or "none")
     counted = optimized.circuit
     verdict = check_circuit(counted, ports, spec, case.cases, case.seed, error_bound, source)
-    second: Verdict | None = None
+    if verdict.verdict == "unknown" or (case.prove and verdict.evidence == "tested"):
+        from vqo._check.prove import prove_circuit
+
+        seconds, quick = _proof_seconds(case), not case.thorough
+        proof = prove_circuit(counted, ports, spec, seconds, error_bound, quick)
+        verdict = verdict if proof.verdict == "unknown" else proof
     if verdict.verdict == "unknown" and len(counted) <= _MAX_DDSIM_GATES:
         from vqo._check.ddsim import cross_simulate
 
         second = cross_simulate(counted, ports, spec, _DDSIM_CASES, case.seed, error_bound)
-    elif verdict.evidence == "tested" and case.prove:
-        from vqo._check.prove import prove_circuit
-
-        second = prove_circuit(counted, ports, spec, _proof_seconds(case), error_bound)
-    if second and second.verdict != "unknown":
-        verdict = second
+        verdict = verdict if second.verdict == "unknown" else second
     row: Row = {
         "chosen": optimized.optimizer,
         "counts": asdict(count(counted)),
@@ -157,8 +157,8 @@ def _test(case: Case, instance: Instance) -> Row:
 def _proof(case: Case, instance: Instance) -> Row:
     from vqo._check.prove import prove_program
 
-    seconds = _proof_seconds(case)
-    verdict = prove_program(instance.flat, instance.spec, seconds, instance.error_bound)
+    seconds, quick = _proof_seconds(case), not case.thorough
+    verdict = prove_program(instance.flat, instance.spec, seconds, instance.error_bound, quick)
     return {"evidence": verdict._as_row()}
 
 

@@ -132,7 +132,7 @@ def _outcomes(
                 run.cached += 1
             outcomes[slot(case)] = outcome
             # A limit, a crash or an undecided proof may go otherwise next time.
-            undecided = case.kind == "proof" and store.level(outcome) == "unknown"
+            undecided = case.thorough and store.level(outcome) not in ("proved", "failed")
             if "content_key" in reply and not undecided:
                 cache.put(case, Entry(source_key, reply["content_key"], outcome))
             if progress:

@@ -27,7 +27,7 @@ _CASE_KEYS: dict[str, Any] = {
     "kind": str, "operator": str | list, "except": str | list, "bits": int | list, "set": dict,
     "toolchain": str | list, "construction": str | list, "optimizer": str | list, "cases": int,
     "seed": int, "against": str, "file": str, "export": str, "ports": str, "inputs": dict,
-    "outputs": dict, "prove": bool,
+    "outputs": dict, "prove": bool, "thorough": bool,
 }  # fmt: skip
 
 
@@ -134,6 +134,7 @@ class _Table:
                     cases=table.get("cases", kind.cases),
                     seed=table.get("seed", 0),
                     prove=table.get("prove", False),
+                    thorough=table.get("thorough", False),
                     against=table.get("against"),
                 )
 

@@ -17,6 +17,9 @@ OPTIMIZERS = {
     "best": ("tzap",),
 }
 
+# Past this, tzap's phase folding can take many minutes.
+_MAX_ROTATIONS_FOR_BEST = 100_000
+
 
 class TooLargeError(InputError):
     """The circuit is past an optimizer's size limit. A bench row records it as skipped."""
@@ -40,6 +43,9 @@ def optimize(circuit: Circuit, name: str) -> Optimized:
     if name != "best":
         return Optimized(importlib.import_module(f"{__name__}.with_{name}").run(circuit), name)
     from vqo._circuit.counts import count
+
+    if count(circuit).rotations > _MAX_ROTATIONS_FOR_BEST:
+        return Optimized(circuit, "none")
 
     def cost(candidate: Optimized) -> tuple[int, int]:
         counts = count(candidate.circuit)

@@ -72,11 +72,13 @@ def _ratio_cell(pair: _Pair, metric: str) -> Cell:
 
 def _plot(by_operator: dict[str, list[_Pair]]) -> Plot:
     figure, panels = new_figure(columns=len(by_operator), height=2.7)
-    hollow: dict[str, Any] = {"linestyle": "--", "markerfacecolor": "white"}
-    styles = (("Toffoli", {}), ("QFT", hollow))
+    styles: dict[str, dict[str, Any]] = {
+        "Toffoli": {},
+        "QFT": {"linestyle": "--", "markerfacecolor": "white"},
+    }
     for axes, (name, pairs) in zip(panels, by_operator.items(), strict=True):
         widths = [toffoli["bits"] for toffoli, _ in pairs]
-        for side, (label, style) in enumerate(styles):
+        for side, (label, style) in enumerate(styles.items()):
             costs = [value_of(pair[side], "total_t") for pair in pairs]
             axes.plot(widths, costs, label=label, **look(OURS), **style)
         axes.set(title=name, ylabel="T gates")

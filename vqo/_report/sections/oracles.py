@@ -127,8 +127,8 @@ def _searches(results: Results) -> Table:
     table = Table(
         "grover-runs",
         "Grover's search, simulated",
-        "The probability of success. The key recovery takes the oracle's action from simulating its "
-        "gates on every candidate, then runs the search on those amplitudes.",
+        "The probability of success. The key recovery takes the oracle's action from simulating "
+        "its gates on every candidate, then runs the search on those amplitudes.",
         ("oracle", "arithmetic", "run", "unknown bits", "solutions", "iterations", "predicted",
          "measured", "outcome"),
     )  # fmt: skip
