@@ -28,7 +28,7 @@ from vqo._operator import Setting, Spec
 Prepared = tuple[object, Callable[[], Row]]
 
 # DDSim gives a second opinion on a small circuit that our simulator cannot follow.
-_MAX_DDSIM_GATES, _DDSIM_CASES = 3000, 64
+_MAX_DDSIM_GATES, _DDSIM_CASES = 20_000, 64
 
 
 def prepare(case: Case, catalogue: Catalogue) -> Prepared:
