@@ -290,7 +290,8 @@ def _guarded(operator: Operator, path: Path) -> Operator:
             if missing := outputs.keys() - _returned(Mapping, "reference", result).keys():
                 raise InputError(f"reference returns no {', '.join(sorted(missing))}")
             for port in outputs:
-                if result[port] is None or isinstance(result[port], str | float | list | tuple):
+                # Not isinstance, which a traced value takes for a branch on its type.
+                if issubclass(type(result[port]), str | float | list | tuple | type(None)):
                     raise InputError(f"reference returns {result[port]!r} for {port}, not an int")
             return result
 

@@ -16,7 +16,7 @@ from vqo._circuit.read import read_circuit
 
 BITS = 60
 DDSIM_SECONDS = 20  # it needs far more on the QFT multiplier
-PROGRAM_CASES = 1_000_000
+PROGRAM_CASES = (10_000, 1_000_000)  # the default, where setting up still shows, and a long run
 PROGRAMS = {
     "toffoli-adder": ("add", "paper-toffoli", "Toffoli adder"),
     "qft-adder": ("add", "paper-qft", "QFT adder"),
@@ -84,27 +84,30 @@ def measure_ddsim(measure):
     return measure_ddsim
 
 
+@pytest.mark.parametrize("cases", PROGRAM_CASES)
 @pytest.mark.parametrize("name", PROGRAMS)
-def test_property_test(measure, name):
+def test_property_test(measure, name, cases):
     instance = instance_of(name)
     flat = instance.flat
     measure(
-        f"test/{name}",
-        lambda: check_program(flat, instance.spec, PROGRAM_CASES),
-        passes(PROGRAM_CASES),
-        PROGRAM_CASES,
+        f"test/{name}/{cases}",
+        lambda: check_program(flat, instance.spec, cases),
+        passes(cases),
+        cases,
     )
 
 
 @pytest.mark.parametrize("name", PROGRAMS)
 def test_ddsim_on_program(measure_ddsim, ratios, name):
-    instance, ours = instance_of(name), f"test/{name}"
-    remark = measure_ddsim(f"ddsim/{ours}", instance.circuit, instance)
-    title = (
-        f"DDSim's time per case over a property test's ({PROGRAM_CASES:,} cases), "
-        f"{BITS}-bit {PROGRAMS[name][2]}{remark}"
-    )
-    ratios.compare(ours, title, f"ddsim/{ours}", ours, 50_000, "higher")
+    instance, theirs = instance_of(name), f"ddsim/test/{name}"
+    remark = measure_ddsim(theirs, instance.circuit, instance)
+    for cases in PROGRAM_CASES:
+        title = (
+            f"DDSim's time per case over a property test's ({cases:,} cases), "
+            f"{BITS}-bit {PROGRAMS[name][2]}{remark}"
+        )
+        ours = f"test/{name}/{cases}"
+        ratios.compare(ours, title, theirs, ours, 50_000, "higher")
 
 
 @pytest.fixture(scope="module", params=FILES)

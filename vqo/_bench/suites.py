@@ -157,7 +157,6 @@ class _Table:
 
     def _operators(self) -> Iterator[tuple[str, bool]]:
         """Each operator, and whether a pattern found it."""
-        left_out = self._list("except", str, "")
         for entry in self._list("operator", str):
             if not _is_pattern(entry):
                 yield entry, False
@@ -165,7 +164,10 @@ class _Table:
             names = [name for name in self.catalogue.operators if fnmatchcase(name, entry)]
             if not names:
                 raise InputError(f"no operator matches {entry!r}")
-            yield from ((n, True) for n in names if not any(fnmatchcase(n, p) for p in left_out))
+            yield from ((name, True) for name in names if not self._left_out(name))
+
+    def _left_out(self, name: str) -> bool:
+        return any(fnmatchcase(name, pattern) for pattern in self._list("except", str, ""))
 
     def _built_cases(self) -> Iterator[Case]:
         for name, by_pattern in self._operators():
@@ -210,9 +212,12 @@ class _Table:
         else:
             raise InputError(f"a {self.kind} case takes no toolchain")
         for entry in self._list("construction", str, "*"):
-            if not _is_pattern(entry) and entry not in offered:
+            if _is_pattern(entry):
+                yield from (n for n in offered if fnmatchcase(n, entry) and not self._left_out(n))
+            elif entry in offered:
+                yield entry
+            else:
                 raise InputError(unknown_name(f"construction of {operator}:", entry, offered))
-            yield from (name for name in offered if fnmatchcase(name, entry))
 
     def _settings(self, parameters: Sequence[Parameter], bits: int) -> Iterator[dict[str, Setting]]:
         choices: dict[str, list[Setting]] = {}

@@ -208,6 +208,7 @@ def _operator_plot(results: Results, name: str, ranked: list[Row]) -> Plot:
     if grows:
         _draw_growth(panels[1], swept)
         caption += " Right: each toolchain's fewest gates by width."
+        caption += " The peers' Fourier circuits stop at 16 bits."
     shared_legend(figure, columns=7)
     return Plot(f"operator-{name}", name, caption, figure)
 
