@@ -30,7 +30,8 @@ METHOD = (
     "A circuit passes on an input when its outputs equal an independent reference, every other "
     "qubit is back at zero, and its phase is the same as on every other input. Proved means all "
     "inputs at that width, and names what was proved: the counted gates, or the OQASM program that "
-    "they were lowered from. Tested names the number of seeded cases. A circuit that failed, or "
+    "they were lowered from, in which case the gates themselves were tested. "
+    "Tested names the number of seeded cases. A circuit that failed, or "
     "whose check could not decide, keeps its row and never ranks.",
     "A figure marked published is quoted from Li et al. (2022), where VOQC was the optimizer. "
     "Every other figure was measured.",
@@ -121,9 +122,11 @@ def _fields(row: Mapping[str, Any]) -> list[tuple[str, str]]:
             return ", ".join(inner)
         return str(value)
 
-    shown = ("status", "reason", "evidence", "counts", "figures", "ratio", "machine", "source",
-             "chosen", "circuit", "program", "versions")  # fmt: skip
-    return [(name, text(row[name])) for name in shown if name in row]
+    evidence = row.get("evidence", {})
+    fields = {**row, **evidence, "evidence": evidence.get("level", row.get("status"))}
+    shown = ("evidence", "reason", "method", "cases", "seed", "counts", "figures", "ratio",
+             "machine", "source", "chosen", "circuit", "program", "versions")  # fmt: skip
+    return [(name, text(fields[name])) for name in shown if fields.get(name) is not None]
 
 
 def as_pdf(document: Document) -> bytes:

@@ -54,7 +54,7 @@ class Results:
             cases = min(row["evidence"]["cases"] for row in rows if level(row) == "tested")
             weakest = f"tested ({cases:,} cases)"
             if len(proofs) == len(rows):
-                weakest = f"proved (program), gates {weakest}"
+                weakest = "proved (program)"
         return Cell(weakest, rows=cited)
 
     def ranks(self, row: Row) -> bool:

@@ -63,6 +63,7 @@ def _plot(adders: list[Row], dividers: list[Row]) -> Plot | None:
     precisions = [row["set"]["precision"] for row in adders]
     left.plot(precisions, [value_of(row, "gates") for row in adders], **look(OURS))
     left.set(xlabel="precision (bits)", ylabel="gates", title="AQFT adder", ylim=(0, None))
+    left.set_xticks(precisions[::2])
     by_name = group(dividers, lambda row: str(row["construction"]))
     for (name, rows), marker in zip(by_name.items(), "os^DvPX", strict=False):
         colour = GREY if name.startswith("paper-") else look(OURS)["color"]

@@ -19,9 +19,10 @@ def _pairs(results: Results, operator: str) -> list[_Pair]:
     rows = results.where(suite="growth", toolchain=OURS, operator=operator)
     pairs = []
     for same_width in group(filter(results.ranks, rows), lambda row: row["bits"]).values():
-        by_t = sorted(same_width, key=lambda row: value_of(row, "total_t"))
+        by_t = sorted(same_width, key=lambda r: (value_of(r, "total_t"), value_of(r, "gates")))
         styles = group(by_t, lambda row: "qft" in row["construction"])
-        if len(styles) == 2:
+        # A constant can make the circuit Clifford, and leave no ratio to take.
+        if len(styles) == 2 and value_of(styles[False][0], "total_t"):
             pairs.append((styles[False][0], styles[True][0]))
     return pairs
 
@@ -56,14 +57,15 @@ def section(results: Results) -> Section:
         found.findings.append(
             f"QFT arithmetic has fewer gates than Toffoli arithmetic in "
             f"{sum(_ratio(pair, 'gates') < 1 for pair in pairs)} of {len(pairs)} cases. With "
-            f"its rotations synthesized it has fewer T gates in {sum(r < 1 for r in ratios)}, and "
+            f"its rotations synthesized it has fewer T gates in {sum(r < 1 for r in ratios)} of "
+            "them, and "
             f"takes between {min(ratios):.1f} and {max(ratios):.1f} times as many."
         )
     return found
 
 
 def _ratio(pair: _Pair, metric: str) -> float:
-    return float(value_of(pair[1], metric) / max(1, value_of(pair[0], metric)))
+    return float(value_of(pair[1], metric) / value_of(pair[0], metric))
 
 
 def _ratio_cell(pair: _Pair, metric: str) -> Cell:

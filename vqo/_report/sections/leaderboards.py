@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
 
 from vqo._bench.store import OURS, Row
 from vqo._report.model import Cell, Plot, Section, Table
@@ -20,6 +21,7 @@ from vqo._report.results import (
 )
 
 _HEADLINE = ("add", "add_const", "lt", "mul", "mul_const", "divmod_const", "modmul")
+_STAGGER = 0.13  # of a line, so that toolchains with equal counts do not hide each other
 _MEASURES = {
     "qubits": "qubits",
     "gates": "gates",
@@ -142,19 +144,24 @@ def _headline_plot(results: Results, boards: dict[str, list[Row]]) -> Plot | Non
     names = [name for name in _HEADLINE if any(map(results.ranks, boards.get(name, [])))]
     if not names:
         return None
-    figure, (axes,) = new_figure()
+    figure, (axes,) = new_figure(height=3.6)
     for line, name in enumerate(names):
-        for best, *_ in group(filter(results.ranks, boards[name]), toolchain_name).values():
+        by_toolchain = group(filter(results.ranks, boards[name]), toolchain_name)
+        for place, (best, *_) in enumerate(by_toolchain.values()):
             axes.plot(
                 value_of(best, "gates"),
-                line,
+                line + _STAGGER * (place - (len(by_toolchain) - 1) / 2),
                 linestyle="",
-                markersize=7,
+                markersize=6,
                 alpha=0.9,
                 label=toolchain_name(best),
                 **look(best["toolchain"]),
             )
     axes.set_yticks(range(len(names)), [f"{n}, {boards[n][0]['bits']} bits" for n in names])
+    axes.grid(False, axis="y")
+    for line in range(0, len(names), 2):
+        axes.axhspan(line - 0.5, line + 0.5, color="#f4f4f4", zorder=0)
+    axes.set(ylim=(-0.5, len(names) - 0.5))
     axes.set(xlabel="gates (fewer is better)", ylabel="operator")
     axes.invert_yaxis()
     log_scale(axes, "x")
@@ -229,7 +236,7 @@ def _draw_front(axes: Axes, ranked: list[Row]) -> None:
     corners = list(zip(*front, strict=True))
     axes.step(*corners, "--", where="post", color=GREY, zorder=1, label="Pareto front")
     axes.set(xlabel="qubits", ylabel="gates", title=problem_text(ranked[0]))
-    log_scale(axes, "x")
+    axes.xaxis.set_major_locator(MaxNLocator(nbins=7, integer=True))
     log_scale(axes, "y")
 
 

@@ -69,12 +69,22 @@ def _accuracy_of(results: Results, row: Row) -> Row | None:
 
 
 def _real_functions(results: Results, name: str, title: str, operators: tuple[str, ...]) -> Table:
+    published = ("published qubits",) if operators == _SINES else ()
     table = Table(
         name,
         title,
         "The evidence is against the interpreter, bit for bit. The error is the largest found "
         "against mpmath, over the inputs stated, which include the ends of the domain.",
-        ("function", "bits", "arithmetic", *_COST, "largest error", "inputs", "evidence"),
+        (
+            "function",
+            "bits",
+            "arithmetic",
+            *_COST,
+            *published,
+            "largest error",
+            "inputs",
+            "evidence",
+        ),
     )
     for row in _circuits(results, operators):
         study = _accuracy_of(results, row)
@@ -87,6 +97,7 @@ def _real_functions(results: Results, name: str, title: str, operators: tuple[st
             row["bits"],
             row["construction"],
             *(measure(row, metric) for metric in _COST),
+            *(published_cell([row], "qubits") for _ in published),
             measure(study, "error"),
             inputs,
             results.evidence([row]),

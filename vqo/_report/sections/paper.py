@@ -193,7 +193,8 @@ def reproduction(results: Results) -> Section:
         section.add(table)
         section.findings.append(
             f"Rebuilt as the paper has them, {len(ratios)} arithmetic circuits take between "
-            f"{min(ratios):.2f} and {max(ratios):.2f} times their published gates."
+            f"{min(ratios):.2f} and {max(ratios):.2f} times their published gates. The "
+            "reproduction table gives the cause of each large difference."
         )
     return section
 

@@ -13,7 +13,8 @@
 #let caption(item) = [#strong(item.title + ".") #item.caption]
 
 #let grid-of(item) = {
-  set text(size: if item.header.len() > 8 { 7.5pt } else { 8.5pt }, hyphenate: false)
+  let widest = calc.max(..item.lines.map(line => line.map(cell => cell.at(0).len()).sum()))
+  set text(size: if widest > 110 { 7pt } else { 8pt }, hyphenate: false)
   set par(justify: false)
   table(
     columns: item.header.len(),
@@ -22,11 +23,15 @@
     inset: (x: 4pt, y: 2.6pt),
     table.header(
       table.hline(stroke: 0.8pt),
-      ..item.header.map(strong),
+      ..item.header.zip(item.numeric).map(((words, numeric)) => {
+        // A long heading over short numbers takes two lines.
+        let words = if numeric and words.len() > 10 { words.replace(" ", "\n", count: 1) } else { words }
+        table.cell(align: bottom + if numeric { right } else { left }, strong(words))
+      }),
       table.hline(stroke: 0.4pt),
     ),
     ..item.lines.map(line => line.zip(item.numeric).map((((words, best), numeric)) => {
-      let words = if numeric { words.replace(" ", "\u{a0}") } else { words }
+      let words = if numeric { words.replace(" ", "\u{a0}") } else { words.replace(" = ", "\u{a0}=\u{a0}") }
       table.cell(breakable: false, if best { strong(words) } else { words })
     })).flatten(),
     table.hline(stroke: 0.8pt),
