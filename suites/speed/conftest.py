@@ -66,12 +66,12 @@ def ratios(request):
 
 @pytest.fixture
 def measure(benchmark, ratios):
-    """Times `run`, has `is_right` judge its result, and files the best round's time per case."""
+    """Times `run`, has `is_right` judge its result, and files the median round's time per case."""
 
     def measure(name, run, is_right, cases=1, rounds=5):
         assert is_right(benchmark.pedantic(run, rounds=rounds))
         if benchmark.stats:  # None under --benchmark-disable
-            ratios.costs[name] = benchmark.stats.stats.min / cases
+            ratios.costs[name] = benchmark.stats.stats.median / cases
 
     return measure
 

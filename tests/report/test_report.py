@@ -163,6 +163,7 @@ def test_the_page_and_the_pdf_take_hostile_names_and_render_the_same_twice(tmp_p
     assert f"-->\n{rendered.headline}<!--" in (tmp_path / "README.md").read_text(encoding="utf-8")
 
     shutil.rmtree(folder)
+    (tmp_path / ".vqo-cache/plots.zip").write_bytes(b"damaged")
     vqo.report(out=tmp_path)
     assert {path: path.read_bytes() for path in folder.rglob("*.*")} == first
 
@@ -171,3 +172,7 @@ def test_the_page_and_the_pdf_take_hostile_names_and_render_the_same_twice(tmp_p
     vqo.report(out=tmp_path)
     assert not list(folder.glob("tables/suite-*"))
     assert (folder / "tables/notes.md").exists()
+
+    store.write_file(tmp_path / "results/library.jsonl", [circuit("vqo", 5000, "tested")])
+    vqo.report(out=tmp_path)
+    assert (folder / "plots/headline.svg").read_bytes() != first[folder / "plots/headline.svg"]

@@ -34,7 +34,7 @@ def file_digest(path: Path) -> str:
 def code_digest(parts: tuple[str, ...]) -> str:
     roots = [_PACKAGE / part for part in parts]
     files = [f for root in roots for f in (root.rglob("*") if root.is_dir() else [root])]
-    return digest([file_digest(f) for f in sorted(files) if f.suffix in (".py", ".lark")])
+    return digest([file_digest(f) for f in sorted(files) if f.suffix in (".py", ".lark", ".toml")])
 
 
 def operator_digest(case: Case, catalogue: Catalogue) -> str:

@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import re
+from dataclasses import asdict
 from pathlib import Path
 
 from vqo._bench import store
-from vqo._bench.history import collect
+from vqo._bench.history import History, collect
 from vqo._errors import InputError
 from vqo._files import write_atomically
 from vqo._report.documents import Document, as_html, as_markdown_page, as_pdf
 from vqo._report.formats import as_csv, as_latex, as_markdown, markdown_grid
 from vqo._report.history import history_section
 from vqo._report.model import Plot, Section, Table
-from vqo._report.plotting import figure_files, plot_style
+from vqo._report.plot_cache import plot_files
+from vqo._report.plotting import plot_style
 from vqo._report.results import Results
 from vqo._report.sections import all_sections
 
@@ -24,14 +26,13 @@ _HISTORY_COMMITS = 200
 def render(source: Path, out: Path) -> str:
     """Write every form of the report. Gives the headline table as Markdown."""
     results = Results(store.read_results(source))
-    files: dict[str, bytes] = {}
+    cache, commits = store.work_folder(out), _history(source)
     with plot_style():
         sections = [section for section in all_sections(results) if section.items]
-        history = _history(source)
-        for item in (item for section in (*sections, *history) for item in section.items):
-            if isinstance(item, Plot):
-                for suffix, content in figure_files(item.figure).items():
-                    files[f"plots/{item.name}.{suffix}"] = content
+        files = plot_files(_plots(sections), results.rows, cache / "plots.zip")
+        history = [history_section(commits)] if commits else []
+        if commits:
+            files |= plot_files(_plots(history), asdict(commits), cache / "history.zip")
     tables = [item for section in sections for item in section.items if isinstance(item, Table)]
     for table in tables:
         for suffix, write in (("md", as_markdown), ("csv", as_csv), ("tex", as_latex)):
@@ -49,13 +50,17 @@ def render(source: Path, out: Path) -> str:
     return headline
 
 
-def _history(source: Path) -> list[Section]:
+def _plots(sections: list[Section]) -> list[Plot]:
+    return [item for section in sections for item in section.items if isinstance(item, Plot)]
+
+
+def _history(source: Path) -> History | None:
     if source.resolve().name != "results":
-        return []
+        return None
     try:
-        return [history_section(collect(source.resolve().parent, last=_HISTORY_COMMITS))]
+        return collect(source.resolve().parent, last=_HISTORY_COMMITS)
     except InputError:  # not in git, or no commit stores rows
-        return []
+        return None
 
 
 def _replace_files(out: Path, files: dict[str, bytes]) -> None:

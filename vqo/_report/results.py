@@ -31,8 +31,11 @@ class Results:
 
     def where(self, **wanted: Any) -> list[Row]:
         """Rows whose fields have these values. A tuple allows any of its members."""
-        allowed = {k: v if isinstance(v, tuple) else (v,) for k, v in wanted.items()}
-        return [row for row in self.rows if all(row.get(k) in v for k, v in allowed.items())]
+        rows = self.rows
+        for name, value in wanted.items():
+            allowed = value if isinstance(value, tuple) else (value,)
+            rows = [row for row in rows if row.get(name) in allowed]
+        return rows
 
     def proof_of(self, row: Row) -> Row | None:
         """The proof, or disproof, of the very program that a circuit was lowered from."""
