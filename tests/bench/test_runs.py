@@ -177,8 +177,14 @@ def test_a_full_disk_leaves_the_results_whole(here, monkeypatch):
 
 
 def start(*arguments):
-    words = [sys.executable, "-m", "vqo", "bench", "suites/mine.toml", "--operators", "operators"]
-    return subprocess.Popen([*words, "--jobs", "1", *arguments], stderr=subprocess.PIPE, text=True)
+    # A background job inherits an ignored Ctrl-C, so the handler is put back as a terminal has it.
+    script = (
+        "import signal, vqo._cli; signal.signal(signal.SIGINT, signal.default_int_handler); "
+        "vqo._cli.main()"
+    )
+    words = ["bench", "suites/mine.toml", "--operators", "operators", "--jobs", "1", *arguments]
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE}
+    return subprocess.Popen([sys.executable, "-c", script, *words], text=True, **quiet)
 
 
 @pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
