@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, cast
 
 from vqo._bench import store
 from vqo._bench.cache import Cache, Entry, slot
-from vqo._bench.cases import Case, Limits
+from vqo._bench.cases import Case
 from vqo._bench.fingerprint import (
     BUILDING_CODE,
     MEASURING_CODE,
@@ -98,7 +98,7 @@ def _outcomes(
         if operator not in operator_digests:
             operator_digests[operator] = operator_digest(case, catalogue)
         context = digest(
-            replace(case, limits=Limits()).to_json(),
+            slot(case),
             operator_digests[operator],
             code_digest(MEASURING_CODE),
             versions(case),

@@ -26,7 +26,6 @@ from vqo.oqasm._values import ZERO, Values
 MAX_SEARCH_OPERATIONS = 50_000_000
 
 _MARKER = "the marker"  # a port name that no operator has
-_OPPOSITE = {Kind.FOURIER: Kind.UNFOURIER, Kind.UNFOURIER: Kind.FOURIER}
 
 
 class Grover:
@@ -57,10 +56,7 @@ class Grover:
         (answer,) = flat.outputs[self.result]
         steps = _redirected(flat, answer, self.marker)
         if steps is None:
-            backwards = [
-                Step(_OPPOSITE.get(kind, kind), controls, wires, -amount)
-                for kind, controls, wires, amount in reversed(flat.steps)
-            ]
+            backwards = [step.inverse() for step in reversed(flat.steps)]
             steps = [*flat.steps, Step(Kind.FLIP, (answer,), (self.marker,)), *backwards]
         return self._lowered(steps)
 

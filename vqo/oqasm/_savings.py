@@ -10,8 +10,6 @@ from vqo.oqasm._peephole import cancel_flips, shorten_triangles
 from vqo.oqasm._steps import FlatOracle, Kind, Step
 from vqo.oqasm._values import ZERO, Values
 
-_OPPOSITE = {Kind.FOURIER: Kind.UNFOURIER, Kind.UNFOURIER: Kind.FOURIER}
-
 
 class Toffoli(Enum):
     """The cheaper forms of a Toffoli."""
@@ -52,18 +50,12 @@ def _ends_in_nor(steps: list[Step]) -> bool:
     return kinds[Kind.FOURIER] == kinds[Kind.UNFOURIER] and not kinds[Kind.HADAMARD]
 
 
-def _undone(step: Step) -> Step:
-    if step.kind == Kind.FLIP:
-        return step
-    return Step(_OPPOSITE.get(step.kind, step.kind), step.controls, step.wires, -step.amount)
-
-
 def _fold_backwards(steps: list[Step], values: Values) -> list[Step]:
     """Drops the controls whose values follow from the ancillas' final 0."""
     folded = []
     for step in reversed(steps):
         if live := values.fold(step):
-            values.apply(_undone(live))
+            values.apply(live.inverse())
             folded.append(live)
     return folded[::-1]
 
@@ -150,7 +142,7 @@ def _find_known_results(plan: Plan, values: Values) -> None:
             plan.known_numbers[index] = number
         elif step.kind == Kind.FLIP and len(step.controls) == 2 and values.number(step.wires) == 0:
             plan.toffolis.setdefault(index, Toffoli.TO_ZERO)
-        values.apply(_undone(step))
+        values.apply(step.inverse())
 
 
 def _find_transforms_that_cancel(plan: Plan) -> None:

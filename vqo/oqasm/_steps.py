@@ -18,6 +18,9 @@ class Kind(IntEnum):
     HADAMARD = 5
 
 
+_OPPOSITE = {Kind.FOURIER: Kind.UNFOURIER, Kind.UNFOURIER: Kind.FOURIER}
+
+
 class Step(NamedTuple):
     """Acts when every control is 1. `wires` run from the least significant."""
 
@@ -25,6 +28,11 @@ class Step(NamedTuple):
     controls: tuple[int, ...]
     wires: tuple[int, ...]
     amount: int = 0
+
+    def inverse(self) -> Step:
+        if self.kind == Kind.FLIP:
+            return self
+        return Step(_OPPOSITE.get(self.kind, self.kind), self.controls, self.wires, -self.amount)
 
 
 @dataclass(frozen=True, eq=False)
