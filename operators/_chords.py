@@ -13,9 +13,10 @@ from _reciprocal import LEAST_TO_SPLIT, divider
 from _replay import in_place
 from _residues import add, add_if, negate_if
 from _shortlists import from_width, modulus_bits
+from _words import flipper, zero_test
 
-from vqo.arith import ANDS, Scratch, cx, xor
-from vqo.oqasm import CU, Program, Qubit, Register, inverse, seq, within
+from vqo.arith import Scratch, cx
+from vqo.oqasm import Program, Qubit, Register, inverse, seq, within
 
 
 class Chord(NamedTuple):
@@ -33,10 +34,12 @@ class Chord(NamedTuple):
 Slide = Callable[[Chord, int, Scratch], Program]
 
 
-def _with_one_for_zero(x: Register, body: Callable[[Qubit], Program], scratch: Scratch) -> Program:
+def _with_one_for_zero(
+    x: Register, body: Callable[[Register], Program], scratch: Scratch
+) -> Program:
     """Runs a body that keeps x, with 1 in place of an x of 0. It is told whether that is so."""
-    with scratch.borrow(1) as (is_zero,):
-        replace = seq(ANDS.equal_const(x, 0, is_zero, scratch), cx(is_zero, x[0]))
+    with scratch.borrow(1) as is_zero:
+        replace = seq(zero_test(len(x))(scratch, x=x, z=is_zero), cx(is_zero[0], x[0]))
         return within(replace, body(is_zero))
 
 
@@ -59,9 +62,9 @@ def by_inverse(chord: Chord, window: int, scratch: Scratch) -> Program:
     x, y, moves, triple, prime = chord
     slope = scratch.take(len(x))
 
-    def find_slope(is_tangent: Qubit) -> Program:
+    def find_slope(is_tangent: Register) -> Program:
         divide = divider(prime, window)(scratch, x=x, y=y, z=slope)
-        return seq(divide, CU(is_tangent, xor(slope, y)))
+        return seq(divide, flipper(len(y))(scratch, on=is_tangent, x=slope, y=y))
 
     to_slope = _with_one_for_zero(x, find_slope, scratch)
     squaring, total = residue(slope, slope, prime, window, scratch)

@@ -13,13 +13,11 @@ stretch of rounds, and a single 1 stands in for them.
 from functools import cache
 from typing import NamedTuple
 
+from _words import swap_if
+
 from vqo import Spec
-from vqo.arith import ANDS, Scratch, ccx, complement, cx, xor_const
+from vqo.arith import ANDS, Scratch, complement, cx, xor_const
 from vqo.oqasm import AND, CU, Block, Oracle, Program, Qubit, Register, X, inverse, seq, within
-
-
-def swap_if(control: Qubit, x: Register, y: Register) -> Program:
-    return seq(within(cx(b, a), ccx(control, a, b)) for a, b in zip(x, y, strict=True))
 
 
 @cache

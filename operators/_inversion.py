@@ -6,9 +6,10 @@ Its coefficients are held as r and 2·s − r, so that, as with its numbers, no 
 from functools import cache
 from typing import NamedTuple
 
-from _gcd import swap_if, transcript
+from _gcd import transcript
 from _products import shortened
 from _windows import add_or_subtract, modular_sum, times, weighted
+from _words import swap_if
 
 from vqo import Spec
 from vqo.arith import Scratch, complement, cx, oracle

@@ -3,6 +3,7 @@
 from functools import cache
 
 from _windows import add_and_reduce, add_or_subtract, times, weighted
+from _words import adder
 
 from vqo import Spec
 from vqo.arith import ANDS, Scratch, Style, complement, cx, oracle
@@ -84,6 +85,20 @@ def shortened(x: Register, modulus: int, scratch: Scratch) -> tuple[Program, Reg
     return _folder(c, len(high), len(low))(scratch, x=high, y=low), low
 
 
+@cache
+def _halves_adder(bits: int) -> Block:
+    """`total` takes the place of `high`."""
+    low, high = Register("low", bits // 2), Register("high", bits - bits // 2)
+    total = high + Register("carry", 1)
+    spec = Spec(
+        {"low": len(low), "high": len(high)},
+        {"low": len(low), "total": len(total)},
+        lambda low, high: {"low": low, "total": low + high},
+    )
+    ports = {"low": low, "high": high}, {"low": low, "total": total}
+    return Block("add halves", Oracle(ANDS.add(low, total, Scratch()), *ports), spec)
+
+
 def product(
     x: Register, y: Register, scratch: Scratch, least_to_split: int = _LEAST_TO_SPLIT
 ) -> tuple[Program, Register]:
@@ -101,18 +116,22 @@ def product(
     upper, high = product(x[half:], y[half:], scratch, least_to_split)
     sums = {factor: factor[half:] + scratch.take(1) for factor in (x, y)}
 
-    def add_halves() -> Program:
-        return seq(ANDS.add(factor[:half], total, scratch) for factor, total in sums.items())
+    def add(addend: Register, total: Register) -> Program:
+        return adder(len(addend), len(total))(scratch, x=addend, y=total)
 
-    add = add_halves()
+    def add_halves() -> Program:
+        block = _halves_adder(bits)
+        return seq(block(scratch, low=f[:half], high=f[half:], total=sums[f]) for f in sums)
+
+    prepare = add_halves()
     crossed, middle = product(sums[x], sums[y], scratch, least_to_split)
     undo = inverse(add_halves())  # built anew, since the middle product took the first's scratch
     for total in sums.values():
         scratch.give_back(total[-1:])
-    subtract = [inverse(ANDS.add(outer, middle, scratch)) for outer in (low, high)]
+    subtract = [inverse(add(outer, middle)) for outer in (low, high)]
     wide = low + high
-    combine = seq(subtract, ANDS.add(middle, wide[half:], scratch))
-    return seq(lower, upper, add, crossed, undo, combine), wide
+    combine = seq(subtract, add(middle, wide[half:]))
+    return seq(lower, upper, prepare, crossed, undo, combine), wide
 
 
 def reduced(x: Register, modulus: int, window: int, scratch: Scratch) -> tuple[Program, Register]:

@@ -6,14 +6,14 @@ the prime at most, so they need no reduction. A coefficient 2·c + 1 is held as 
 
 from functools import cache
 
-from _gcd import swap_if
 from _inversion import Scaled, write_residue
 from _products import product
 from _walk import Record, resized, shared_width, walk
+from _words import constant_adder, flipper, masker, swap_if, swapper
 
 from vqo import Spec
-from vqo.arith import ANDS, Scratch, ccx, complement, cx, oracle, xor_const
-from vqo.oqasm import AND, CU, Block, Oracle, Program, Register, X, inverse, seq, within
+from vqo.arith import ANDS, Scratch, complement, cx, oracle, xor_const
+from vqo.oqasm import CU, Block, Oracle, Program, Register, X, inverse, seq, within
 
 LEAST_TO_SPLIT = 100  # one more level of Karatsuba's than usual: fewer Toffolis on more qubits
 
@@ -48,11 +48,14 @@ def _round(bits: int) -> Block:
 def _ended(record: Record, ended: Register) -> Program:
     """For each of the last rounds, whether the gcd is over: no swap comes from then on."""
     swaps = Register.of(swap[0] for _, swap in record.decisions[-len(ended) :])
-    earlier = (AND(ended[i + 1], swaps[i], ended[i]) for i in reversed(range(len(ended) - 1)))
+    earlier = (
+        masker(1)((), on=ended[i + 1 : i + 2], x=swaps[i : i + 1], z=ended[i : i + 1])
+        for i in reversed(range(len(ended) - 1))
+    )
     return within(complement(swaps), seq(cx(swaps[-1], ended[-1]), earlier)) if ended else seq()
 
 
-def _reciprocal(x: Register, prime: int, scratch: Scratch) -> tuple[Program, Scaled]:
+def reciprocal(x: Register, prime: int, scratch: Scratch) -> tuple[Program, Scaled]:
     """Computes 1 / x and says where. It uses x up and leaves garbage, so it is for a `within`."""
     bits = len(x)
     find, record = walk(x, prime, scratch)
@@ -61,13 +64,14 @@ def _reciprocal(x: Register, prime: int, scratch: Scratch) -> tuple[Program, Sca
     ended = scratch.take(rounds - bits)
     # The first round takes the coefficients from 0 and 1 to ±1 and 1.
     (first, swap), second = record.decisions[0], scratch.take(1)
-    parts = [find, _ended(record, ended), X(first[0]), swap_if(swap[0], first, second)]
+    parts = [find, _ended(record, ended), X(first[0]), swapper(1)((), on=swap, x=first, y=second)]
     for done, (plus, swap) in enumerate(record.decisions[1:], 1):
         if done >= bits:
             # Once it is over, the second coefficient is ±prime and any choice is right. The one
             # that was recorded gives way to the one that keeps the first coefficient small.
             signs = seq(cx(second[-1], first[-1]), cx(record.is_negative, first[-1]))
-            parts.append(within(signs, ccx(ended[done - bits], first[-1], plus[0])))
+            choose = flipper(1)((), on=ended[done - bits :][:1], x=first[-1:], y=plus)
+            parts.append(within(signs, choose))
         width = shared_width(done + 1, bits + 1)
         fit_first, short = resized(first, width - 1, scratch)
         parts.append(fit_first)
@@ -80,7 +84,7 @@ def _reciprocal(x: Register, prime: int, scratch: Scratch) -> tuple[Program, Sca
     scratch.give_back(second[:-1] + ended)
     trim, first = resized(first, bits, scratch)
     # Modulo the prime, 2·c + 1 is twice the unsigned c + (prime + 1) / 2.
-    unsign = ANDS.add_const((prime + 1) // 2, first, scratch)
+    unsign = constant_adder((prime + 1) // 2, bits)(scratch, y=first)
     program = seq(parts, clear_second, inverse(_ended(record, ended)), trim, unsign)
     return program, Scaled(first, record.is_negative, pow(2, 1 - rounds, prime))
 
@@ -99,8 +103,8 @@ def division_spec(prime: int) -> Spec:
 def divider(prime: int, window: int) -> Block:
     x, y, z = (Register(name, prime.bit_length()) for name in "xyz")
     scratch = Scratch()
-    invert, reciprocal = _reciprocal(x, prime, scratch)
-    multiply, wide = product(y, reciprocal.digits, scratch, LEAST_TO_SPLIT)
-    write = write_residue(reciprocal._replace(digits=wide), prime, z, window, scratch)
+    invert, inverted = reciprocal(x, prime, scratch)
+    multiply, wide = product(y, inverted.digits, scratch, LEAST_TO_SPLIT)
+    write = write_residue(inverted._replace(digits=wide), prime, z, window, scratch)
     spec = division_spec(prime)
     return Block("divide", oracle(within(seq(invert, multiply), write), x, y, writes=[z]), spec)

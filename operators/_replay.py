@@ -9,9 +9,9 @@ of a sum then says which way to reduce it, and a complement negates.
 
 from functools import cache
 
-from _gcd import swap_if
 from _residues import negate_if
 from _walk import Record, walk
+from _words import constant_adder, swapper
 
 from vqo import Spec
 from vqo.arith import ANDS, Scratch, complement, cx, move, oracle, xor_const
@@ -73,30 +73,19 @@ def _adder(prime: int) -> Block:
     return Block("centred add or subtract", oracle(program, plus, x, y), spec)
 
 
-@cache
-def _swapper(bits: int) -> Block:
-    on, x, y = Register("on", 1), Register("x", bits), Register("y", bits)
-
-    def reference(on: int, x: int, y: int) -> dict[str, int]:
-        change = (x ^ y) & -on
-        return {"on": on, "x": x ^ change, "y": y ^ change}
-
-    ports = {"on": 1, "x": bits, "y": bits}
-    return Block("swap", oracle(swap_if(on[0], x, y), on, x, y), Spec(ports, ports, reference))
-
-
 def _replay(record: Record, y: Register, prime: int, scratch: Scratch) -> Program:
     offset, odd, even = _offset(prime), scratch.take(len(y)), y
-    parts = [xor_const(offset, odd), ANDS.add_const(offset, even, scratch)]
+    parts = [xor_const(offset, odd), constant_adder(offset, len(y))(scratch, y=even)]
     for plus, swap in record.decisions:
         half = even[1:] + even[:1]
         parts += [
             _halver(prime)(scratch, x=even, half=half),
             _adder(prime)(scratch, plus=plus, x=half, y=odd),
-            _swapper(len(y))(scratch, on=swap, x=odd, y=half),
+            swapper(len(y))(scratch, on=swap, x=odd, y=half),
         ]
         even = half
-    parts += [xor_const(offset, even), ANDS.add_const(-offset, odd, scratch), move(odd, y)]
+    uncentre = constant_adder(-offset, len(y))(scratch, y=odd)
+    parts += [xor_const(offset, even), uncentre, move(odd, y)]
     return seq(parts, negate_if(record.is_negative, y, prime, scratch))
 
 

@@ -2,6 +2,8 @@
 
 from functools import cache
 
+from _words import masker
+
 from vqo import Spec
 from vqo.arith import ANDS, Scratch, complement, modular_add, oracle, xor_const
 from vqo.oqasm import AND, CU, Block, Program, Qubit, Register, X, seq, within
@@ -26,7 +28,7 @@ def add_const(c: int, y: Register, modulus: int, scratch: Scratch) -> Program:
 
 def add_if(control: Qubit, x: Register, y: Register, modulus: int, scratch: Scratch) -> Program:
     with scratch.borrow(len(x)) as addend:
-        mask = seq(AND(control, bit, masked) for bit, masked in zip(x, addend, strict=True))
+        mask = masker(len(x))(scratch, on=Register.of([control]), x=x, z=addend)
         return within(mask, add(addend, y, modulus, scratch))
 
 

@@ -12,7 +12,7 @@ product, which bounds both the rounds and the widths. It ends with v = 0 and u =
 from functools import cache
 from typing import NamedTuple
 
-from _gcd import swap_if
+from _words import constant_adder_if, swap_if
 
 from vqo import Spec
 from vqo.arith import ANDS, Scratch, complement, cx, signed, xor_const
@@ -86,7 +86,8 @@ def walk(x: Register, prime: int, scratch: Scratch) -> tuple[Program, Record]:
     rounds = 2 * bits - 2
     # The even number starts as x or as x − prime, so the lowest bit of x becomes its sign.
     odd, even = scratch.take(bits), x[1:] + x[:1]
-    parts = [xor_const(prime >> 1, odd), ANDS.add_weighted([(x[0], -(prime >> 1))], x[1:], scratch)]
+    subtract = constant_adder_if(-(prime >> 1), bits - 1)(scratch, on=x[:1], y=x[1:])
+    parts = [xor_const(prime >> 1, odd), subtract]
     decisions = []
     for done in range(rounds):
         width = shared_width(rounds + 1 - done, bits)

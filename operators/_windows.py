@@ -12,6 +12,8 @@ from collections.abc import Callable, Sequence
 from functools import cache, partial
 from typing import NamedTuple
 
+from _words import adder
+
 from vqo import InputError, Parameter, Spec
 from vqo.arith import ANDS, Scratch, complement, lookup, lookup_toffolis, move, oracle, power
 from vqo.oqasm import CU, Block, Oracle, Program, Qubit, Register, X, inverse, seq, within
@@ -48,14 +50,6 @@ def weighted(bits: Sequence[tuple[Qubit, int]], modulus: int, window: int) -> li
 
 def times(factor: int, x: Register, modulus: int) -> list[tuple[Qubit, int]]:
     return [(qubit, (factor << i) % modulus) for i, qubit in enumerate(x)]
-
-
-@cache
-def _adder(addend_bits: int, bits: int) -> Block:
-    x, y = Register("x", addend_bits), Register("y", bits)
-    ports = {"x": addend_bits, "y": bits}
-    spec = Spec(ports, ports, lambda x, y: {"x": x, "y": x + y})
-    return Block("add", oracle(ANDS.add(x, y, Scratch()), x, y), spec)
 
 
 def add_or_subtract(plus: Qubit, x: Register, y: Register, scratch: Scratch) -> Program:
@@ -126,7 +120,7 @@ def _divided(modulus: int, quotient_bits: int, total: int) -> dict[str, int]:
 
 def _add_all(terms: Sequence[Term], bits: int, total: Register, scratch: Scratch) -> Program:
     with scratch.borrow(bits) as entry:
-        unsigned = _adder(bits, len(total))(scratch, x=entry, y=total)
+        unsigned = adder(bits, len(total))(scratch, x=entry, y=total)
 
         def add(term: Term) -> Program:
             if term.plus is None:

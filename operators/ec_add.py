@@ -63,9 +63,17 @@ def _divider(modulus: int, window: int) -> Block:
     return Block("divide", oracle(program, x, y, writes=[z]), spec)
 
 
+@cache
+def _mirror(modulus: int) -> Block:
+    y = Register("y", modulus.bit_length())
+    ports = {"y": len(y)}
+    spec = Spec(ports, ports, lambda y: {"y": modulus - 1 - y}, {"y": range(modulus)})
+    program = seq(complement(y), ANDS.add_const(modulus, y, Scratch()))
+    return Block("mirror", oracle(program, y), spec)
+
+
 def _take_from(c: int, target: Register, modulus: int, scratch: Scratch) -> Program:
-    mirror = seq(complement(target), ANDS.add_const(modulus, target, scratch))
-    return seq(mirror, add_const(c + 1, target, modulus, scratch))
+    return seq(_mirror(modulus)(scratch, y=target), add_const(c + 1, target, modulus, scratch))
 
 
 def _shifts(
