@@ -85,12 +85,28 @@ def inversion(x: Register, prime: int, scratch: Scratch) -> tuple[Program, Scale
     return seq(parts), Scaled(swaps, even, pow(2, 1 - rounds, prime))
 
 
+@cache
+def _residue_writer(bits: int, scale: int, prime: int, window: int) -> Block:
+    """The digits' complement is all ones minus them."""
+    x, minus, z = Register("x", bits), Register("minus", 1), Register("z", prime.bit_length())
+    scratch = Scratch()
+    fold, digits = shortened(x, prime, scratch)
+    ones = (1 - (1 << len(digits))) * scale % prime
+    weights = [*times(scale, digits, prime), (minus[0], ones)]
+    write = modular_sum(weighted(weights, prime, window), prime, z, window, scratch)
+    program = within(seq(fold, CU(minus[0], complement(digits))), write)
+
+    def reference(x: int, minus: int) -> dict[str, int]:
+        return {"x": x, "minus": minus, "z": (1 - 2 * minus) * x * scale % prime}
+
+    inputs = {"x": bits, "minus": 1}
+    spec = Spec(inputs, {**inputs, "z": len(z)}, reference)
+    return Block("write a residue", oracle(program, x, minus, writes=[z]), spec)
+
+
 def write_residue(
     number: Scaled, prime: int, z: Register, window: int, scratch: Scratch
 ) -> Program:
-    """Writes the number modulo the prime into z. The digits' complement is all ones minus them."""
-    fold, digits = shortened(number.digits, prime, scratch)
-    ones = (1 - (1 << len(digits))) * number.scale % prime
-    weights = [*times(number.scale, digits, prime), (number.is_negative, ones)]
-    write = modular_sum(weighted(weights, prime, window), prime, z, window, scratch)
-    return within(seq(fold, CU(number.is_negative, complement(digits))), write)
+    """Writes the number modulo the prime into z."""
+    write = _residue_writer(len(number.digits), number.scale, prime, window)
+    return write(scratch, x=number.digits, minus=Register.of([number.is_negative]), z=z)

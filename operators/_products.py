@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from _windows import add_and_reduce, add_or_subtract, times, weighted
+from _windows import add_and_reduce, signed_adder, times, weighted
 from _words import adder
 
 from vqo import Spec
@@ -13,27 +13,16 @@ _LEAST_TO_SPLIT = 160  # each further split saves less, and leaves more garbage
 
 
 @cache
-def _row(addend_bits: int, bits: int) -> Block:
-    plus, x, y = Register("plus", 1), Register("x", addend_bits), Register("y", bits)
-    ports = {"plus": 1, "x": addend_bits, "y": bits}
-    spec = Spec(
-        ports, ports, lambda plus, x, y: {"plus": plus, "x": x, "y": y + 2 * (x & -plus) - x}
-    )
-    program = add_or_subtract(plus[0], x, y, Scratch())
-    return Block("add or subtract", oracle(program, plus, x, y), spec)
-
-
-@cache
 def _wide_product(bits: int) -> Block:
     """2·x·y = −x + Σ ±2^i·x + 2^bits·x, with the bits of y for signs (Litinski 2024)."""
     x, y, z, scratch = Register("x", bits), Register("y", bits), Register("z", 2 * bits), Scratch()
-    twice, fixed, row = scratch.take(1) + z, scratch.take(1), _row(bits, bits + 2)
+    twice, fixed, row = scratch.take(1) + z, scratch.take(1), signed_adder(bits, bits + 2)
     rows = [row(scratch, plus=fixed, x=x, y=twice[: bits + 2])]
     for i in range(bits):
         window = twice[i : i + bits + 2]
         rows += [cx(window[-2], window[-1])] if i else []
         rows.append(row(scratch, plus=y[i : i + 1], x=x, y=window))
-    last = _row(bits, bits + 1)(scratch, plus=fixed, x=x, y=twice[bits:])
+    last = signed_adder(bits, bits + 1)(scratch, plus=fixed, x=x, y=twice[bits:])
     program = seq(rows, within(X(fixed[0]), last))
     inputs = {"x": bits, "y": bits}
     spec = Spec(inputs, {**inputs, "z": 2 * bits}, lambda x, y: {"x": x, "y": y, "z": x * y})

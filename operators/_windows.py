@@ -58,7 +58,7 @@ def add_or_subtract(plus: Qubit, x: Register, y: Register, scratch: Scratch) -> 
 
 
 @cache
-def _signed_adder(addend_bits: int, bits: int) -> Block:
+def signed_adder(addend_bits: int, bits: int) -> Block:
     """Its reference has tight bounds, and its algorithm is the easier to hold the gates to."""
     plus, x, y = Register("plus", 1), Register("x", addend_bits), Register("y", bits)
     ports = {"plus": 1, "x": addend_bits, "y": bits}
@@ -125,7 +125,7 @@ def _add_all(terms: Sequence[Term], bits: int, total: Register, scratch: Scratch
         def add(term: Term) -> Program:
             if term.plus is None:
                 return unsigned
-            return _signed_adder(bits, len(total))(scratch, plus=term.plus, x=entry, y=total)
+            return signed_adder(bits, len(total))(scratch, plus=term.plus, x=entry, y=total)
 
         return seq(
             within(lookup(term.address, term.table, entry, scratch, split=None), add(term))

@@ -44,7 +44,9 @@ def windows(old="", new=""):
     text = WINDOWS.read_text(encoding="utf-8")
     assert not old or text.count(old) == 1
     module = importlib.util.module_from_spec(importlib.util.spec_from_loader("windows", None))
-    exec(text.replace(old, new), vars(module))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.syspath_prepend(WINDOWS.parent)
+        exec(text.replace(old, new), vars(module))
     return module
 
 
