@@ -8,7 +8,7 @@ slope itself, so that tangents are lines like any other.
 from collections.abc import Callable
 from typing import NamedTuple
 
-from _products import product, reduced, residue
+from _products import follow_product, product, reduced, residue
 from _reciprocal import LEAST_TO_SPLIT, divider
 from _replay import in_place
 from _residues import add, add_if, negate_if
@@ -16,7 +16,7 @@ from _shortlists import from_width, modulus_bits
 from _words import flipper, zero_test
 
 from vqo.arith import Scratch, cx
-from vqo.oqasm import Program, Qubit, Register, inverse, seq, within
+from vqo.oqasm import Program, Qubit, Reasoning, Register, inverse, seq, within
 
 
 class Chord(NamedTuple):
@@ -79,5 +79,36 @@ def by_inverse(chord: Chord, window: int, scratch: Scratch) -> Program:
     return within(to_slope, within(to_sum, seq(move_y, move_x)))
 
 
+def follow_replay(proof: Reasoning, prime: int, slope: int, end: int) -> None:
+    """Outlines a slide that moves, from an x other than 0 to the x `end`, which is not 0 either."""
+    _follow_not_zero(proof)
+    proof.after("modular negate")
+    follow_product(proof, prime.bit_length(), is_square=True)
+    _follow_to(proof, end)
+    _follow_not_zero(proof)
+
+
+def follow_inverse(proof: Reasoning, prime: int, slope: int, end: int) -> None:
+    _follow_not_zero(proof)
+    follow_product(proof, prime.bit_length(), is_square=True)
+    follow_product(proof, prime.bit_length(), least_to_split=LEAST_TO_SPLIT)
+    _follow_to(proof, slope * end % prime)
+    _follow_to(proof, end)
+    _follow_not_zero(proof)
+
+
+def _follow_not_zero(proof: Reasoning) -> None:
+    proof.after("is zero")
+    proof.holds(z=0)
+
+
+def _follow_to(proof: Reasoning, total: int) -> None:
+    """Through the next `add_if`."""
+    proof.after("mask")
+    proof.after("modular add")
+    proof.holds(y=total)
+
+
+OUTLINES = {by_inverse: follow_inverse, by_replay: follow_replay}
 SLIDES: dict[str, Slide] = {"inverse": by_inverse, "replay": by_replay}
 SHORTLIST = from_width(160, ["inverse"], ["inverse"], width=modulus_bits)

@@ -7,7 +7,7 @@ from _words import adder
 
 from vqo import Spec
 from vqo.arith import ANDS, Scratch, Style, complement, cx, oracle
-from vqo.oqasm import CU, Block, Oracle, Program, Register, X, inverse, seq, within
+from vqo.oqasm import CU, Block, Oracle, Program, Reasoning, Register, X, inverse, seq, within
 
 _LEAST_TO_SPLIT = 160  # each further split saves less, and leaves more garbage
 
@@ -68,7 +68,7 @@ def shortened(x: Register, modulus: int, scratch: Scratch) -> tuple[Program, Reg
     """
     bits = modulus.bit_length()
     c, high = (1 << bits) - modulus, x[bits:]
-    if 4 * c.bit_length() > bits:
+    if 4 * c.bit_length() > bits or not high:
         return seq(), x
     low = x[:bits] + scratch.take(c.bit_length())
     return _folder(c, len(high), len(low))(scratch, x=high, y=low), low
@@ -121,6 +121,23 @@ def product(
     wide = low + high
     combine = seq(subtract, add(middle, wide[half:]))
     return seq(lower, upper, prepare, crossed, undo, combine), wide
+
+
+def follow_product(
+    proof: Reasoning, bits: int, is_square: bool = False, least_to_split: int = _LEAST_TO_SPLIT
+) -> None:
+    """Outlines `product`. Each middle term is a sum of two products, and so not negative."""
+    if bits < least_to_split:
+        return
+    for part in (bits // 2, bits - bits // 2):
+        follow_product(proof, part, is_square, least_to_split)
+    x = proof.after("add halves")
+    y = x if is_square else proof.after("add halves")
+    follow_product(proof, bits - bits // 2 + 1, is_square, least_to_split)
+    proof.after("add")
+    proof.after("add")
+    proof.holds(y=x["low"] * (y["total"] - y["low"]) + (x["total"] - x["low"]) * y["low"])
+    proof.after("add")
 
 
 def reduced(x: Register, modulus: int, window: int, scratch: Scratch) -> tuple[Program, Register]:

@@ -7,13 +7,14 @@ the prime at most, so they need no reduction. A coefficient 2·c + 1 is held as 
 from functools import cache
 
 from _inversion import Scaled, write_residue
-from _products import product
+from _products import follow_product, product
+from _reciprocal_proof import follow_reciprocal
 from _walk import Record, resized, shared_width, walk
 from _words import constant_adder, flipper, masker, swap_if, swapper
 
 from vqo import Spec
 from vqo.arith import ANDS, Scratch, complement, cx, oracle, xor_const
-from vqo.oqasm import CU, Block, Oracle, Program, Register, X, inverse, seq, within
+from vqo.oqasm import CU, Block, Oracle, Program, Reasoning, Register, X, inverse, seq, within
 
 LEAST_TO_SPLIT = 100  # one more level of Karatsuba's than usual: fewer Toffolis on more qubits
 
@@ -106,5 +107,10 @@ def divider(prime: int, window: int) -> Block:
     invert, inverted = reciprocal(x, prime, scratch)
     multiply, wide = product(y, inverted.digits, scratch, LEAST_TO_SPLIT)
     write = write_residue(inverted._replace(digits=wide), prime, z, window, scratch)
-    spec = division_spec(prime)
-    return Block("divide", oracle(within(seq(invert, multiply), write), x, y, writes=[z]), spec)
+    program = oracle(within(seq(invert, multiply), write), x, y, writes=[z])
+
+    def outline(proof: Reasoning, x: int, y: int) -> None:
+        follow_reciprocal(prime, proof, x)
+        follow_product(proof, prime.bit_length(), least_to_split=LEAST_TO_SPLIT)
+
+    return Block("divide", program, division_spec(prime), outline=outline)

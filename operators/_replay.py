@@ -7,15 +7,17 @@ In between, a residue r is held as r + offset, which centres the range in its re
 of a sum then says which way to reduce it, and a complement negates.
 """
 
-from functools import cache
+from functools import cache, partial
+from itertools import pairwise
 
 from _residues import negate_if
 from _walk import Record, walk
+from _walk_proof import State, either, follow_walk
 from _words import constant_adder, swapper
 
 from vqo import Spec
 from vqo.arith import ANDS, Scratch, complement, cx, move, oracle, xor_const
-from vqo.oqasm import CU, Block, Oracle, Program, Register, X, inverse, seq, within
+from vqo.oqasm import CU, Block, Oracle, Program, Reasoning, Register, X, inverse, seq, within
 
 
 def _offset(prime: int) -> int:
@@ -89,6 +91,40 @@ def _replay(record: Record, y: Register, prime: int, scratch: Scratch) -> Progra
     return seq(parts, negate_if(record.is_negative, y, prime, scratch))
 
 
+def _held_times(factor: int, number: int, prime: int) -> int:
+    return factor * (number % prime) % prime + _offset(prime)
+
+
+def _show_halving(proof: Reasoning, factor: int, state: State, prime: int) -> None:
+    residue = _held_times(factor, 2 * state.even, prime) - _offset(prime)
+    doubled = residue + residue % 2 * prime
+    proof.show(doubled == doubled // 2 * 2)
+
+
+def _follow_division(prime: int, proof: Reasoning, x: int, y: int) -> None:
+    """The two registers hold the gcd's numbers, times y / x."""
+    states, factor = follow_walk(prime, proof, x), y * pow(x, -1, prime)
+    held = partial(_held_times, factor, prime=prime)
+    proof.after("add a constant")
+    proof.holds(y=held(2 * states[0].even))
+    for old, new in pairwise(states):
+        _show_halving(proof, factor, old, prime)
+        proof.after("swap")
+        proof.holds(old[:2], x=held(2 * new.odd + 1), y=held(2 * new.even))
+
+
+def _follow_product(prime: int, proof: Reasoning, x: int, y: int) -> None:
+    """The same backwards, with the gcd's numbers times y."""
+    states, held = follow_walk(prime, proof, x), partial(_held_times, y, prime=prime)
+    proof.after("modular negate", x=held(2 * states[-1].odd + 1) - _offset(prime))
+    for state in reversed(states[:-1]):
+        odd, half = 2 * state.odd + 1, state.even
+        proof.after("swap", x=held(odd + either(state.plus, half, -half)), y=held(half))
+        proof.after("centred add or subtract", y=held(odd))
+        _show_halving(proof, y, state, prime)
+        proof.after("centred halve", x=held(2 * half))
+
+
 @cache
 def in_place(prime: int) -> tuple[Block, Block]:
     """y /= x and y *= x, for x ≠ 0. The second is the first backwards, with a spec of its own."""
@@ -99,6 +135,16 @@ def in_place(prime: int) -> tuple[Block, Block]:
     quotient = Spec(ports, ports, lambda x, y: {"x": x, "y": y * pow(x, -1, prime) % prime}, domain)
     product = Spec(ports, ports, lambda x, y: {"x": x, "y": y * x % prime}, domain)
     return (
-        Block("divide in place", oracle(divide, x, y), quotient),
-        Block("multiply in place", oracle(inverse(divide), x, y), product),
+        Block(
+            "divide in place",
+            oracle(divide, x, y),
+            quotient,
+            outline=partial(_follow_division, prime),
+        ),
+        Block(
+            "multiply in place",
+            oracle(inverse(divide), x, y),
+            product,
+            outline=partial(_follow_product, prime),
+        ),
     )

@@ -68,7 +68,7 @@ def _round(bits: int) -> Block:
     )
 
     def reference(odd: int, even: int) -> dict[str, int]:
-        plus, swap, rest = (odd ^ even) >> bits - 1, even & 1, signed(even, bits) >> 1
+        plus, swap, rest = odd >> bits - 1 ^ even >> bits - 1, even & 1, signed(even, bits) >> 1
         odd += (2 * rest + swap & -plus) - rest
         change = (odd ^ rest) & -swap  # a swap with no branch, so that it can be traced
         return {"odd": odd ^ change, "rest": rest ^ change, "plus": plus, "swap": swap}

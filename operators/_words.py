@@ -1,10 +1,22 @@
 """Small steps on whole registers. Each is a block, so that a proof can take it as one step."""
 
+from collections.abc import Callable
 from functools import cache
 
 from vqo import Spec
 from vqo.arith import ANDS, Scratch, ccx, cx, oracle
-from vqo.oqasm import AND, Block, Program, Qubit, Register, seq, within
+from vqo.oqasm import AND, Block, Oracle, Program, Qubit, Register, seq, within
+
+
+def as_one_block(
+    name: str, program: Oracle, spec: Spec, outline: Callable[..., None], bits: int
+) -> Oracle:
+    """A program with the outline of its proof, on the low bits of ports of this width."""
+    ports = {port: Register(port, bits) for port in spec.outputs}
+    low = {port: ports[port][:width] for port, width in spec.outputs.items()}
+    call = Block(name, program, spec, outline=outline)(Scratch(), **low)
+    results = [ports[port] for port in ports if port not in spec.inputs]
+    return oracle(call, *(ports[port] for port in spec.inputs), writes=results)
 
 
 @cache

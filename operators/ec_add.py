@@ -2,8 +2,9 @@
 
 from functools import cache, partial
 from random import Random
+from typing import Any
 
-from _chords import SHORTLIST, SLIDES, Chord, Slide
+from _chords import OUTLINES, SHORTLIST, SLIDES, Chord, Slide
 from _curves import CURVE_PARAMETERS, Curve, completed_curve
 from _inversion import inversion, write_residue
 from _numbers import cubic_roots
@@ -11,10 +12,11 @@ from _products import product, reduced, residue
 from _reciprocal import division_spec
 from _residues import add, add_const
 from _windows import WINDOW
+from _words import as_one_block
 
 from vqo import Construction, Operator, Spec
 from vqo.arith import ANDS, Scratch, complement, oracle, xor, xor_const
-from vqo.oqasm import Block, Oracle, Program, Register, X, inverse, seq, within
+from vqo.oqasm import Block, Oracle, Program, Reasoning, Register, X, inverse, seq, within
 
 
 def _spec(bits: int, curve: str, modulus: int, a: int, b: int, px: int, py: int) -> Spec:
@@ -110,15 +112,22 @@ def _affine(bits: int, modulus: int, px: int, py: int, window: int, **curve: int
 
 
 def _sliding(
-    slide: Slide, bits: int, modulus: int, px: int, py: int, window: int, **curve: int | str
+    slide: Slide, bits: int, modulus: int, px: int, py: int, window: int, **curve: Any
 ) -> Oracle:
     """The same, by the parts that add a looked-up point."""
-    ports, scratch = (Register("x", bits), Register("y", bits)), Scratch()
-    x, y = (port[: modulus.bit_length()] for port in ports)
+    x, y, scratch = *(Register(name, modulus.bit_length()) for name in "xy"), Scratch()
     first, last = _shifts(x, y, px, py, modulus, scratch)
     (always,) = scratch.take(1)
     chord = Chord(x, y, always, partial(xor_const, 3 * px % modulus), modulus)
-    return oracle(seq(first, within(X(always), slide(chord, window, scratch)), last), *ports)
+    program = oracle(seq(first, within(X(always), slide(chord, window, scratch)), last), x, y)
+    spec = _spec(len(x), modulus=modulus, px=px, py=py, **curve)
+
+    def outline(proof: Reasoning, x: int, y: int) -> None:
+        end = proof.name((spec.reference(x, y)["x"] - px) % modulus)
+        proof.show(end >= 1, using=[x, y])
+        OUTLINES[slide](proof, modulus, (y - py) * pow(x - px, -1, modulus), end)
+
+    return as_one_block("add a point", program, spec, outline, bits)
 
 
 ec_add = Operator(

@@ -5,10 +5,13 @@ from itertools import product
 
 from _inversion import inversion, write_residue
 from _numbers import PRIME_MODULUS, default_composite, require_invertible, require_odd_prime
-from _products import residue
+from _products import follow_product, residue
+from _reciprocal import reciprocal
+from _reciprocal_proof import follow_reciprocal
 from _shor import factoring
 from _shortlists import from_width, modulus_bits
 from _windows import MAX_ADDRESS_BITS, WINDOW, multiplier, product_toffolis, window_parameter
+from _words import as_one_block
 
 from vqo import Construction, InputError, Operator, Parameter, Spec
 from vqo.arith import (
@@ -24,7 +27,7 @@ from vqo.arith import (
     xor,
 )
 from vqo.forms import Form, register, span
-from vqo.oqasm import Oracle, Register, seq, within
+from vqo.oqasm import Oracle, Reasoning, Register, seq, within
 
 _MAX_EXPONENT_BITS = 12_288
 
@@ -49,9 +52,15 @@ def _modprod_spec(bits: int, modulus: int) -> Spec:
 
 
 def _modprod(bits: int, modulus: int, window: int) -> Oracle:
-    x, y, z, used = *(Register(name, bits) for name in "xyz"), modulus.bit_length()
-    compute, result = residue(x[:used], y[:used], modulus, window, Scratch())
-    return oracle(within(compute, xor(result, z)), x, y, writes=[z])
+    used = modulus.bit_length()
+    x, y, z = (Register(name, used) for name in "xyz")
+    compute, result = residue(x, y, modulus, window, Scratch())
+    program = oracle(within(compute, xor(result, z)), x, y, writes=[z])
+
+    def outline(proof: Reasoning, x: int, y: int) -> None:
+        follow_product(proof, used)
+
+    return as_one_block("modular product", program, _modprod_spec(used, modulus), outline, bits)
 
 
 def _modinv_spec(bits: int, modulus: int) -> Spec:
@@ -66,9 +75,20 @@ def _modinv_spec(bits: int, modulus: int) -> Spec:
 
 def _modinv(bits: int, modulus: int, window: int) -> Oracle:
     x, z, scratch, used = Register("x", bits), Register("z", bits), Scratch(), modulus.bit_length()
-    compute, reciprocal = inversion(x[:used], modulus, scratch)
-    write = write_residue(reciprocal, modulus, z[:used], window, scratch)
+    compute, inverted = inversion(x[:used], modulus, scratch)
+    write = write_residue(inverted, modulus, z[:used], window, scratch)
     return oracle(within(compute, write), x, writes=[z])
+
+
+def _signed_modinv(bits: int, modulus: int, window: int) -> Oracle:
+    used, scratch = modulus.bit_length(), Scratch()
+    x, z = Register("x", used), Register("z", used)
+    compute, inverted = reciprocal(x, modulus, scratch)
+    program = oracle(
+        within(compute, write_residue(inverted, modulus, z, window, scratch)), x, writes=[z]
+    )
+    outline = partial(follow_reciprocal, modulus)
+    return as_one_block("invert", program, _modinv_spec(used, modulus), outline, bits)
 
 
 def _modexp_spec(bits: int, base: int, modulus: int, exponent_bits: int) -> Spec:
@@ -144,7 +164,7 @@ modinv = Operator(
     "modinv",
     "z = 1 / x mod modulus, an odd prime, for 0 < x < modulus",
     _modinv_spec,
-    [Construction("kaliski", _modinv, [WINDOW])],
+    [Construction("kaliski", _modinv, [WINDOW]), Construction("signed", _signed_modinv, [WINDOW])],
     [PRIME_MODULUS],
 )
 modexp = Operator(

@@ -40,7 +40,9 @@ ENUMERATION = Limit(1 << 27, 1 << 38)
 # The solver polls by its count of steps, and a poll takes the longer the larger the formula is.
 SOLVER_WORK = 4_000_000  # polls times nodes; about half a second
 LEAST_POLLS, MOST_POLLS = 1000, 12_000
-DIAGRAM_STEPS_PER_BIT = 256  # of the ports
+DIAGRAM_NODES_PER_BIT = 256  # of the ports
+# A patient proof's diagrams, of about 30 bytes a node. Those of a modular adder are quadratic.
+DIAGRAM_NODES_PER_PAIR, FORMULA_DIAGRAM_NODES = 24, 1 << 26
 FALSE_LEMMAS = 256
 POLYNOMIAL_TERMS = 1 << 18
 EVALUATED_DEGREE, EVALUATED_CELLS = 3, 1 << 27  # a cell is one input in one case
@@ -90,6 +92,8 @@ PROVABLE_BLOCK_STEPS = 100_000
 UNKNOWN_ENTRIES, UNKNOWN_TABLE_TERMS = 1 << 12, 1 << 23
 RANGE_PIECES = 1 << 12
 CASES_BEFORE_UNKNOWNS = 8
+# Proofs by an outline: the entries of a table that is listed, and the steps of one identity.
+LISTED_ENTRIES, DIVISION_STEPS = 1 << 10, 1 << 22
 # Steps run gate by gate: for the whole program, else for some calls, or for one call at least.
 WHOLE_STEPS, SOME_STEPS, ONE_CALL_STEPS = 200_000_000, 20_000_000, 4_000_000_000
 WORD_STEPS, PIECES = 10**11, 200_000

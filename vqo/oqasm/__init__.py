@@ -2,6 +2,7 @@
 
 from vqo.oqasm._blocks import Block, repeat
 from vqo.oqasm._quadratic import quadratic
+from vqo.oqasm._reasoning import Reasoning
 from vqo.oqasm._semantics import State, evaluate
 from vqo.oqasm._syntax import (
     AND,
@@ -40,6 +41,7 @@ __all__ = [
     "Oracle",
     "Program",
     "Qubit",
+    "Reasoning",
     "Register",
     "Rev",
     "Rshift",

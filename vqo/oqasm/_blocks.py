@@ -30,6 +30,9 @@ class Block(Callee):
 
     `algorithm` helps to prove a block that calls none. It computes what the spec's reference does,
     in the way that the gates do. A proof shows both of these, so a wrong one only fails.
+
+    `outline` helps to prove a block that calls others. It takes a `Reasoning` and then the inputs
+    by name, and says what to show between the calls. A wrong one only fails, too.
     """
 
     def __init__(
@@ -38,6 +41,7 @@ class Block(Callee):
         oracle: Oracle,
         spec: Spec | Callable[[int], Spec] | None = None,
         algorithm: Callable[..., Mapping[str, int]] | None = None,
+        outline: Callable[..., None] | None = None,
     ) -> None:
         if not isinstance(name, str) or not name or not isinstance(oracle, Oracle):
             raise OqasmTypeError("a block takes a name, an Oracle and maybe a Spec, in that order")
@@ -60,6 +64,9 @@ class Block(Callee):
             self.size = len(self.flat.steps)
         if algorithm is not None and (spec is None or self.calls or not callable(algorithm)):
             raise _broken(self, "an algorithm is a function, for a block with a spec and no calls")
+        if outline is not None and (spec is None or not self.calls or not callable(outline)):
+            raise _broken(self, "an outline is a function, for a block with a spec and calls")
+        self.outline = outline
         self.takes_constant = callable(spec) or any(callable(c.constant) for c in self.calls)
         self._controlled: dict[int, Block] = {}
         if not callable(spec):

@@ -6,6 +6,7 @@ Every premise must be exact. An error that one block is allowed would be made on
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -17,6 +18,8 @@ from vqo._verify.engines.blocks.survey import survey
 from vqo._verify.engines.symbolic.logic import OutOfReachError
 from vqo._verify.kernel import unknowns
 from vqo._verify.kernel.grant import granted, proves
+from vqo._verify.kernel.outlines import by_outline
+from vqo.circuit import Circuit
 from vqo.circuit._edits import joined
 from vqo.oqasm._blocks import Block
 from vqo.oqasm._composition import BlockOracle, Callee
@@ -76,13 +79,41 @@ class Composition:
         if isinstance(callee, Lookup):
             verdict = unknowns.for_every_table(callee, self.runners.lowering, undone, deadline)
         else:
-            claim = self.claim_of(Premise(callee, max(index, 0)))
-            constants = self._constants(callee, index)
-            spec_for = callee.spec_for if callee else lambda _: claim.spec
-            verdict = unknowns.on_integers(claim, spec_for, constants, undone, deadline)
+            verdict = self._prove_caller(callee, index, undone, deadline)
         for backwards in {False, undone}:
             self._proofs[Premise(callee, index, backwards)] = verdict
         return verdict
+
+    def _prove_caller(
+        self, callee: Callee | None, index: int, undone: bool, deadline: float
+    ) -> Verdict:
+        """By its outline if it has one. Else as polynomials, or as by an empty outline."""
+        claim, constants = (
+            self.claim_of(Premise(callee, max(index, 0))),
+            self._constants(callee, index),
+        )
+        is_one = constants is None or constants[0] == constants[1]
+        if is_one and isinstance(callee, Block) and callee.outline:
+            return by_outline(claim, callee.outline, undone, deadline)
+        spec_for = callee.spec_for if callee else lambda _: claim.spec
+        try:
+            return unknowns.on_integers(claim, spec_for, constants, undone, deadline)
+        except OutOfReachError:
+            with suppress(OutOfReachError):
+                if is_one:
+                    return by_outline(claim, None, undone, deadline)
+            raise
+
+    def claim_of_gates(self, premise: Premise) -> Claim[Circuit]:
+        """The premise about a caller with no constant, on its own gates and all that it calls."""
+        assert premise.callee is not None
+        claim = self._of_callee(premise.callee, premise.constant, premise.undone)
+        flat, lowering = claim.subject.flat, self.runners.lowering
+        assert claim.subject.constant is None
+        parts = [lowering.block(flat, True, back).flattened() for back in claim.subject.directions]
+        gates = Claim(joined(parts), claim.ports, claim.spec)
+        self._stated[gates.serial] = premise
+        return gates
 
     def _constants(self, callee: Callee | None, index: int) -> tuple[int, int] | None:
         """The least and the greatest."""

@@ -87,10 +87,14 @@ class Formula:
         ones = sparse_search(logic, faults, variables, degree)
         return self._finding("evaluation of a polynomial of low degree", ones)
 
-    def by_diagrams(self) -> Finding:
-        """Within as many steps as a few carry chains take."""
-        steps = limits.DIAGRAM_STEPS_PER_BIT * self.port_bits
-        return self._finding("decision diagrams", first_case(self.logic, self.wrong, steps))
+    def by_diagrams(self, patient: bool = False) -> Finding:
+        """Within as many nodes as a few carry chains take, or if patient their square."""
+        nodes = limits.DIAGRAM_NODES_PER_BIT * self.port_bits
+        if patient:
+            nodes += limits.DIAGRAM_NODES_PER_PAIR * self.port_bits**2
+        nodes = min(nodes, limits.FORMULA_DIAGRAM_NODES)
+        ones = first_case(self.logic, self.wrong, nodes, self._deadline)
+        return self._finding("decision diagrams", ones, "OxiDD")
 
     def by_enumeration(self) -> Finding:
         ones = self.enumeration.search(self._deadline)

@@ -130,7 +130,8 @@ class Sums(Formula):
             difference.add(b, 1 << place)
 
     def _cancel(self, groups: Sequence[Bits], cut: Sequence[int]) -> bool:
-        return always_cancel(self.logic, groups, cut, limits.DIAGRAM_STEPS_PER_BIT * self.port_bits)
+        nodes = limits.DIAGRAM_NODES_PER_BIT * self.port_bits
+        return always_cancel(self.logic, groups, cut, nodes)
 
     def _difference(self, port: str) -> WeightedSum:
         width = self._claim.spec.outputs[port]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 import time
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from random import Random
 from typing import Any
@@ -16,6 +17,7 @@ from vqo._verify.attempt import Attempt, Effort, undecided
 from vqo._verify.engines.blocks.callers import Caller
 from vqo._verify.engines.blocks.survey import Use
 from vqo._verify.engines.symbolic.logic import OutOfReachError
+from vqo._verify.engines.symbolic.trace import trace
 from vqo._verify.inputs.batches import domain_size
 from vqo._verify.inputs.planes import word_count
 from vqo._verify.kernel.composition import EVERY, Composition, Premise
@@ -25,6 +27,7 @@ from vqo.oqasm._blocks import Block
 from vqo.oqasm._composition import BlockOracle, Callee
 from vqo.oqasm._lookup import Lookup
 from vqo.oqasm._lowering.blocks import TOP, name_of
+from vqo.oqasm._spec import Spec
 
 _METHOD = "each block as gates, and its callers on its spec"
 _Parts = Iterator[tuple[str, Verdict]]
@@ -252,7 +255,7 @@ class _CheckOnUnknowns(_Check):
         if isinstance(callee, Lookup) and not _fits_unknown_table(callee):
             size = f"{callee.entries:,} entries of {callee.width} bits"
             yield callee.name, undecided(f"a table of {size} is past the limit for unknown tables")
-        elif isinstance(callee, Block) and not callee.calls:
+        elif isinstance(callee, Block) and (not callee.calls or _is_a_plain_product(callee)):
             for index in range(use.count):
                 yield from self._both_ways(callee, index, self._cases)
         else:
@@ -297,13 +300,28 @@ class _CheckOnUnknowns(_Check):
         return test(limits.CASES_BEFORE_UNKNOWNS)
 
     def _claim_of(self, premise: Premise) -> Claim[Any]:
-        claim, (block, index, undone) = super()._claim_of(premise), premise
+        block, index, undone = premise
+        if isinstance(block, Block) and block.calls:
+            return self.composition.claim_of_gates(premise)
+        claim = super()._claim_of(premise)
         if isinstance(block, Block) and block.algorithm and not undone:
             try:
                 return self.composition.claim_of_algorithm(block, index, cuts_for(claim.spec))
             except OutOfReachError as obstacle:
                 raise OutOfReachError(f"in {block.name}: {obstacle}") from None
         return claim
+
+
+def _is_a_plain_product(block: Block) -> bool:
+    """Whether the full adders of its gates prove it sooner than its calls would."""
+    if block.takes_constant or block.outline or block.size > limits.QUICK_TOFFOLI_GATES:
+        return False
+    assert isinstance(block.spec, Spec)
+    with suppress(OutOfReachError):
+        return not block.spec.domain and {"*"} == {
+            node.op for node in trace(block.spec).nodes if node.operands
+        }
+    return False
 
 
 def _fits_unknown_table(lookup: Lookup) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from typing import Any
 
 from vqo._claims.claim import Claim
@@ -93,6 +94,9 @@ def _search(formula: Formula, effort: Effort, solver_work: int) -> Finding:
         raise OutOfReachError("its formula allows no quick proof")
     counts_next = work <= effort.allows(limits.ENUMERATION) and (is_hard or not effort.is_patient)
     if effort.is_patient and not counts_next:
+        if not is_hard:
+            with suppress(OutOfReachError):
+                return formula.by_diagrams(patient=True)
         return formula.by_solver(math.inf)
     polls = min(max(solver_work // len(formula.nodes), limits.LEAST_POLLS), limits.MOST_POLLS)
     try:

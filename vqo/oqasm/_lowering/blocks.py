@@ -63,9 +63,9 @@ class BlockLowering:
             self._pieces[flat, inverted] = self._split(backwards(flat) if inverted else flat)
         return self._pieces[flat, inverted]
 
-    def block(self, flat: BlockOracle, every_table: bool) -> circuit.Block:
+    def block(self, flat: BlockOracle, every_table: bool, inverted: bool = False) -> circuit.Block:
         """Without `every_table`, the densest look-up of each shape stands for all tables."""
-        return self._composite(TOP, flat, False, None, every_table)
+        return self._composite(TOP, flat, inverted, None, every_table)
 
     def _composite(
         self, name: str, flat: BlockOracle, inverted: bool, constant: Any, every_table: bool

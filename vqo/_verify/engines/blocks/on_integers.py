@@ -14,7 +14,8 @@ from typing import Any
 import numpy as np
 
 from vqo._verify.engines.integers.functions import entry_of, evaluated
-from vqo._verify.engines.integers.residues import Number, Residues, constant
+from vqo._verify.engines.integers.numbers import Number, constant
+from vqo._verify.engines.integers.residues import Residues
 from vqo._verify.engines.symbolic.logic import OutOfReachError
 from vqo.circuit import Circuit, Gate
 from vqo.oqasm._composition import BlockOracle, CallStep
@@ -100,7 +101,7 @@ class IntegerMachine:
             raise OutOfReachError("the gates between two calls take ancillas of their own")
         held = zip(self._which[wires].tolist(), self._place[wires].tolist(), strict=True)
         sums = [set() if bit[0] == _ZERO else {bit} for bit in held]
-        for qubits in _flips(gates):
+        for qubits in flips_in(gates):
             sums[qubits[-1]] ^= sums[qubits[0]] if len(qubits) == 2 else {(_ONE, 0)}
         if any(len(bits) > 1 for bits in sums):
             raise OutOfReachError("the gates between two calls do more than to move bits")
@@ -178,7 +179,7 @@ class IntegerMachine:
 
 
 @lru_cache(maxsize=16)  # a block's gates are the same with each of its constants
-def _flips(gates: Circuit) -> list[tuple[int, ...]]:
+def flips_in(gates: Circuit) -> list[tuple[int, ...]]:
     if any(step.gate not in (Gate.X, Gate.CX) or step.condition for step in gates):
         raise OutOfReachError("between two calls there are other gates than X and CX")
     return [step.qubits for step in gates]

@@ -7,7 +7,8 @@ import operator
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from vqo._verify.engines.integers.residues import Number, Powers, Residues, constant
+from vqo._verify.engines.integers.numbers import Number, constant
+from vqo._verify.engines.integers.residues import Powers, Residues
 from vqo._verify.engines.symbolic.logic import OutOfReachError
 from vqo._verify.engines.symbolic.trace import Node, Symbol, Tape
 from vqo._verify.engines.symbolic.watch import watching

@@ -9,33 +9,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping
-from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from vqo._verify.engines.integers.numbers import Calculator, Number, constant
 from vqo._verify.engines.integers.polynomials import ONE, Monomial, Polynomial, polynomial, unknown
 from vqo._verify.engines.symbolic.logic import OutOfReachError
-
-_FEW_TERMS = 3  # up to here, a polynomial is also bounded term by term
-
-
-class Number(NamedTuple):
-    """It lies from `low` to `high`, which are both included."""
-
-    polynomial: Polynomial
-    low: int
-    high: int
-
-    @property
-    def constant(self) -> int | None:
-        return self.low if self.low == self.high else None
-
-
-def constant(value: int) -> Number:
-    return Number(polynomial(value), value, value)
-
-
-def _repeated(number: Polynomial) -> set[int]:
-    return {u for monomial in number.terms for u, v in pairwise(monomial.factors) if u == v}
 
 
 class Quotient(NamedTuple):
@@ -50,28 +28,8 @@ class Powers(NamedTuple):
     modulus: int
 
 
-class Residues:
-    """`meanings` says what each unknown stands for."""
-
-    def __init__(self) -> None:
-        self.meanings: list[Any] = []
-        self.uses_law_of_exponents = False
-        self._ranges: list[tuple[int, int]] = []
-        self._squares: dict[int, Polynomial] = {}  # of unknowns, each in lower powers of it
-        self._numbers: dict[tuple[type, Any], int] = {}
-
-    def any_between(self, low: int, high: int) -> Number:
-        return self._unknown(object(), low, high)
-
-    def plus(self, a: Number, b: Number) -> Number:
-        return self.bounded(a.polynomial + b.polynomial, a.low + b.low, a.high + b.high)
-
-    def minus(self, a: Number, b: Number) -> Number:
-        return self.bounded(a.polynomial - b.polynomial, a.low - b.high, a.high - b.low)
-
-    def times(self, a: Number, b: Number) -> Number:
-        ends = [x * y for x in (a.low, a.high) for y in (b.low, b.high)]
-        return self.bounded(self._product(a.polynomial, b.polynomial), min(ends), max(ends))
+class Residues(Calculator):
+    uses_law_of_exponents = False
 
     def chosen(self, flag: Number, on: Number, off: Number) -> Number:
         """For a flag that is 0 or 1. So it is its own square, which later products use."""
@@ -81,13 +39,6 @@ class Residues:
             self._squares.setdefault(lead, unknown(lead) * unknown(lead) - bit * bit + bit)
         change = self._product(bit, on.polynomial - off.polynomial)
         return self.bounded(off.polynomial + change, min(on.low, off.low), max(on.high, off.high))
-
-    def _product(self, first: Polynomial, second: Polynomial) -> Polynomial:
-        product = first * second
-        while self._squares and (squared := self._squares.keys() & _repeated(product)):
-            lead = min(squared)
-            product = product.replacing((lead, lead), self._squares[lead])
-        return product
 
     def divided(self, number: Number, divisor: int) -> tuple[Number, Number]:
         """The quotient and the remainder, for a divisor above 0."""
@@ -126,31 +77,6 @@ class Residues:
         bases = {monomial: pow(base.constant, int(c), modulus) for monomial, c in terms}
         factor = constant(bases.pop(ONE, 1))
         return self.remainder(self.times(factor, self._powers(bases, modulus)), modulus)
-
-    def bounded(self, number: Polynomial, low: int, high: int) -> Number:
-        """For a polynomial that is known to lie within these bounds."""
-        if len(number.terms) <= _FEW_TERMS:
-            least, most = self._bounds(number)
-            low, high = max(low, least), min(high, most)
-        return constant(low) if low == high else Number(number, low, high)
-
-    def _bounds(self, number: Polynomial) -> tuple[int, int]:
-        least = most = 0
-        for monomial, coefficient in number.terms.items():
-            ends = [int(coefficient)]
-            for factor in monomial.factors:
-                ends = [end * bound for end in ends for bound in self._ranges[factor]]
-            least, most = least + min(ends), most + max(ends)
-        return least, most
-
-    def _unknown(self, meaning: Any, low: int, high: int) -> Number:
-        if low == high:
-            return constant(low)
-        number = self._numbers.setdefault((type(meaning), meaning), len(self.meanings))
-        if number == len(self.meanings):
-            self.meanings.append(meaning)
-            self._ranges.append((low, high))
-        return Number(unknown(number), low, high)
 
     def _quotient(self, dividend: Polynomial, divisor: int) -> Polynomial:
         low, high = self._bounds(dividend)

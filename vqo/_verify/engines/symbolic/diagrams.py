@@ -1,93 +1,79 @@
-"""Binary decision diagrams (Bryant 1986), which decide a carry chain in steps linear in its length.
+"""Binary decision diagrams (Bryant 1986), which decide a carry chain in nodes linear in its length.
 
 Later inputs are asked first, so the diagram of each carry is a few nodes on top of the last one.
 """
 
 from __future__ import annotations
 
+import math
+import time
 from collections.abc import Iterable, Sequence
-from functools import partial, reduce
+from functools import reduce
 from itertools import chain
+from operator import xor
+from typing import Any
 
 from vqo._verify.engines.symbolic.logic import ON_SAMPLES, Bit, Logic, Op, OutOfReachError
 
+_CACHED_RESULTS = 1 << 18
 
-def first_case(logic: Logic, bit: Bit, steps: int) -> set[int] | None:
-    """The inputs that are 1 in a case that sets the bit. Raises OutOfReachError past `steps`."""
-    diagrams = _Diagrams(steps)
-    at, ones = diagrams.of(logic, [bit])[bit], set()
-    while at > 1:
-        asked, if_zero, if_one = diagrams.branches[at]
-        if not if_zero:
-            ones.add(asked)
-        at = if_zero or if_one
-    return ones if at else None
+
+class Diagrams:
+    """OxiDD's diagrams of a formula's bits. Its `free` nodes are the inputs, asked in that order.
+
+    Every diagram is kept, so whether they fit in `nodes` does not depend on a garbage collector.
+    """
+
+    def __init__(self, logic: Logic, free: Sequence[int], nodes: int, deadline: float) -> None:
+        from oxidd.bcdd import BCDDManager
+
+        self._logic, self._nodes, self._deadline = logic, nodes, deadline
+        self.manager = BCDDManager(nodes, min(nodes, _CACHED_RESULTS), 1)
+        self.variable_of = dict(zip(free, self.manager.add_vars(len(free)), strict=True))
+        self._of_node = {node: self.manager.var(v) for node, v in self.variable_of.items()}
+        self._of_node[0] = self.manager.false()
+
+    def of(self, bit: Bit) -> Any:
+        from oxidd.util import DDMemoryError
+
+        known = self._of_node
+        try:
+            for node in () if bit >> 1 in known else self._logic.cone([bit], known):
+                if time.monotonic() > self._deadline:
+                    raise TimeoutError
+                if node not in known:
+                    op, a, b = self._logic.gates[node]
+                    known[node] = ON_SAMPLES[op](known[a], known[b])
+        except DDMemoryError:
+            raise OutOfReachError(
+                f"its decision diagrams take over {self._nodes:,} nodes"
+            ) from None
+        return ~known[bit >> 1] if bit & 1 else known[bit >> 1]
+
+
+def _inputs(logic: Logic, bits: Iterable[Bit], cut: Sequence[int] = ()) -> list[int]:
+    """The latest first. The nodes of the `cut` count as the latest, in that order."""
+    nodes = set(logic.cone(bits, set(cut))[1:])
+    leaves = sorted(node for node in nodes - set(cut) if logic.gates[node][0] == Op.LEAF)
+    return [*leaves, *(node for node in dict.fromkeys(cut) if node in nodes)][::-1]
+
+
+def first_case(logic: Logic, bit: Bit, nodes: int, deadline: float) -> set[int] | None:
+    """The inputs that are 1 in a case that sets the bit. Raises OutOfReachError past `nodes`."""
+    inputs = _inputs(logic, [bit])
+    values = Diagrams(logic, inputs, nodes, deadline).of(bit).pick_cube()
+    return None if values is None else {n for n, one in zip(inputs, values, strict=True) if one}
 
 
 def always_cancel(
-    logic: Logic, groups: Sequence[list[Bit]], cut: Sequence[int], steps: int
+    logic: Logic, groups: Sequence[list[Bit]], cut: Sequence[int], nodes: int
 ) -> bool:
-    """Whether `steps` show that each group's XOR is 0, whatever the nodes of the `cut` are."""
-    diagrams = _Diagrams(steps)
-    xor = partial(diagrams.apply, Op.XOR)
+    """Whether `nodes` show that each group's XOR is 0, whatever the nodes of the `cut` are."""
+    from oxidd.util import DDMemoryError
+
+    diagrams = Diagrams(logic, _inputs(logic, chain(*groups), cut), nodes, math.inf)
+    zero = diagrams.manager.false()
     try:
-        of_bit = diagrams.of(logic, [*chain(*groups)], cut)
-        return not any(reduce(xor, (of_bit[bit] for bit in group), 0) for group in groups)
-    except OutOfReachError:
+        return all(reduce(xor, map(diagrams.of, group), zero) == zero for group in groups)
+    except (OutOfReachError, DDMemoryError):
         return False
-
-
-class _Diagrams:
-    """A diagram is its place in `branches`. The first two are the constants."""
-
-    def __init__(self, steps: int) -> None:
-        self.branches = [(0, 0, 0), (0, 1, 1)]  # an input, and what follows from 0 and from 1
-        self._known: dict[tuple[int, int, int], int] = {}
-        self._results = {
-            (op, f, g): gate(f, g)
-            for op, gate in ON_SAMPLES.items()
-            for f in (0, 1)
-            for g in (0, 1)
-        }
-        self._steps = steps
-
-    def of(self, logic: Logic, bits: Sequence[Bit], cut: Iterable[int] = ()) -> dict[Bit, int]:
-        """The nodes of the `cut` count as the latest inputs, in that order."""
-        places = {node: place for place, node in enumerate(cut, len(logic.gates))}
-        of_node = {0: 0}
-        for node in logic.cone(bits, places)[1:]:
-            op, a, b = logic.gates[node]
-            if op == Op.LEAF or node in places:
-                of_node[node] = self.branch(places.get(node, node), 0, 1)
-            else:
-                of_node[node] = self.apply(op, of_node[a], of_node[b])
-        return {bit: self.apply(Op.XOR, of_node[bit >> 1], bit & 1) for bit in bits}
-
-    def branch(self, asked: int, if_zero: int, if_one: int) -> int:
-        if if_zero == if_one:
-            return if_zero
-        branch = asked, if_zero, if_one
-        if branch not in self._known:
-            self._known[branch] = len(self.branches)
-            self.branches.append(branch)
-        return self._known[branch]
-
-    def apply(self, op: int, first: int, second: int) -> int:
-        """With a stack of its own, since a diagram is as deep as there are inputs."""
-        results, waiting = self._results, [(op, first, second)]
-        while waiting:
-            _, f, g = waiting[-1]
-            asked = max(self.branches[f][0], self.branches[g][0])
-            (f0, f1), (g0, g1) = self._split(f, asked), self._split(g, asked)
-            halves = (op, f0, g0), (op, f1, g1)
-            if missing := [half for half in halves if half not in results]:
-                waiting.append(missing[0])
-                continue
-            results[waiting.pop()] = self.branch(asked, results[halves[0]], results[halves[1]])
-            if len(results) > self._steps:
-                raise OutOfReachError(f"its decision diagrams take over {self._steps:,} steps")
-        return results[op, first, second]
-
-    def _split(self, diagram: int, asked: int) -> tuple[int, int]:
-        own, if_zero, if_one = self.branches[diagram]
-        return (if_zero, if_one) if own == asked else (diagram, diagram)

@@ -9,10 +9,9 @@ from operator import and_
 from typing import Any
 
 from vqo._verify import limits
+from vqo._verify.engines.symbolic.diagrams import Diagrams
 from vqo._verify.engines.symbolic.logic import Bit, Op, OutOfReachError
 from vqo._verify.engines.widths.strips import Choice, Diagram, Strip
-
-_CACHED_RESULTS = 1 << 18
 
 Column = list[tuple[int, bool]]  # the value of each variable
 
@@ -21,14 +20,11 @@ class Reachability:
     """A state is the values on the links below a column."""
 
     def __init__(self, strip: Strip, deadline: float) -> None:
-        from oxidd.bcdd import BCDDManager
-
         self._strip, self._deadline = strip, deadline
-        self._manager = manager = BCDDManager(limits.DIAGRAM_NODES, _CACHED_RESULTS, 1)
         leaves = [n for n, gate in enumerate(strip.logic.gates) if n and gate[0] == Op.LEAF]
-        self._variable_of = dict(zip(leaves, manager.add_vars(len(leaves)), strict=True))
-        self._functions = {node: manager.var(v) for node, v in self._variable_of.items()}
-        self._functions[0] = manager.false()
+        diagrams = Diagrams(strip.logic, leaves, limits.DIAGRAM_NODES, deadline)
+        self._manager, self._variable_of = diagrams.manager, diagrams.variable_of
+        self._function = diagrams.of
 
     def search(self) -> Diagram | list[Column]:
         """All states, if none of them leads to a last column. Else the shortest row of columns."""
@@ -76,15 +72,6 @@ class Reachability:
 
     def _all(self, signals: list[Bit]) -> Any:
         return reduce(and_, map(self._function, reversed(signals)), self._manager.true())
-
-    def _function(self, signal: Bit) -> Any:
-        logic, functions = self._strip.logic, self._functions
-        for node in () if signal >> 1 in functions else logic.cone([signal]):
-            if node not in functions:
-                op, a, b = logic.gates[node]
-                f, g = functions[a], ~functions[b] if op == Op.AND_NOT else functions[b]
-                functions[node] = f ^ g if op == Op.XOR else f | g if op == Op.OR else f & g
-        return ~functions[signal >> 1] if signal & 1 else functions[signal >> 1]
 
     def _diagram(self, states: Any) -> Diagram:
         links = enumerate(self._strip.links)

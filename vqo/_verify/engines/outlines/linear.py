@@ -1,0 +1,121 @@
+"""Lemmas in linear arithmetic, which Z3 decides. A product of unknowns is one more unknown."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from vqo._verify import limits
+from vqo._verify.engines.integers.prover import is_unsatisfiable
+from vqo._verify.engines.integers.polynomials import (
+    FALSE,
+    TRUE,
+    Formula,
+    Monomial,
+    Polynomial,
+    polynomial,
+)
+from vqo._verify.engines.outlines.quantities import Quantities
+
+
+class Lemma(NamedTuple):
+    """It holds if its assertions contradict each other. Unknowns are numbered as they appear."""
+
+    declarations: list[str]
+    assertions: list[str]
+
+    @property
+    def script(self) -> str:
+        asserted = (f"(assert {assertion})" for assertion in self.assertions)
+        return "\n".join(["(set-logic QF_LIA)", *self.declarations, *asserted, "(check-sat)\n"])
+
+
+class Lemmas:
+    """The rounds of a loop give lemmas that differ only in bounds, which few of them need.
+
+    So it tries what a lemma shares with the last one of the same goal. That may serve them all.
+    """
+
+    def __init__(self, deadline: float) -> None:
+        self._deadline = deadline
+        self._enough: dict[str, set[str]] = {}  # by the first assertion: some that sufficed
+        self._misses: Counter[str] = Counter()
+
+    def prove(self, lemma: Lemma) -> bool:
+        goal, enough = lemma.assertions[0], self._enough.get(lemma.assertions[0])
+        if enough is not None and enough.issubset(lemma.assertions):
+            return True
+        if enough is not None and (self._misses[goal] + 1).bit_count() == 1:  # ever more rarely
+            shared = [assertion for assertion in lemma.assertions if assertion in enough]
+            if self._decide(lemma._replace(assertions=shared)):
+                return True
+        self._misses[goal] += enough is not None
+        return self._decide(lemma)
+
+    def _decide(self, lemma: Lemma) -> bool:
+        if holds := is_unsatisfiable(lemma.script, limits.LEMMA_STEPS.patient, self._deadline):
+            self._enough[lemma.assertions[0]] = set(lemma.assertions)
+        return holds
+
+
+def lemma_of(formulas: Iterable[Formula], quantities: Quantities) -> Lemma:
+    """It asserts the formulas, and the bounds and laws of every unknown that they reach."""
+    script = _Script(quantities)
+    assertions = list(map(script.formula, formulas))
+    for number in script.reached:  # the list grows as laws bring in more
+        definition, name = quantities.definitions[number], script.name((number,))
+        assertions += map(script.formula, definition.laws)
+        if definition.condition:
+            assertions.append(f"(= {name} {script.formula(definition.condition)})")
+        if not quantities.is_flag(number) or quantities.range_of(number) != (0, 1):
+            low, high = map(_numeral, quantities.range_of(number))
+            value = script.monomial(Monomial((number,)))
+            assertions += f"(<= {low} {value})", f"(<= {value} {high})"
+    return Lemma(script.declarations, assertions)
+
+
+class _Script:
+    def __init__(self, quantities: Quantities) -> None:
+        self._is_flag = quantities.is_flag
+        self._names: dict[tuple[int, ...], str] = {}
+        self.declarations: list[str] = []
+        self.reached: list[int] = []
+
+    def formula(self, formula: Formula) -> str:
+        if formula in (TRUE, FALSE):
+            return "true" if formula == TRUE else "false"
+        if formula.kind in (">=", "=") and (flag := self._lone_flag(*formula.parts)) is not None:
+            off, on = (self.formula(formula.replacing((flag,), polynomial(bit))) for bit in (0, 1))
+            return f"(ite {self.name((flag,))} {on} {off})"
+        if formula.kind in (">=", "="):
+            return f"({formula.kind} {self._sum(*formula.parts)} 0)"
+        return f"({formula.kind} {' '.join(map(self.formula, formula.parts))})"
+
+    def monomial(self, monomial: Monomial) -> str:
+        """A flag is a Boolean, which chooses between the rest of a product and 0."""
+        others = tuple(factor for factor in monomial.factors if not self._is_flag(factor))
+        text = self.name(others) if others else "1"
+        for flag in filter(self._is_flag, monomial.factors):
+            text = f"(ite {self.name((flag,))} {text} 0)"
+        return text
+
+    def name(self, factors: tuple[int, ...]) -> str:
+        if factors not in self._names:
+            name = self._names[factors] = f"u{len(self._names)}"
+            sort = "Bool" if self._is_flag(factors[0]) else "Int"
+            self.declarations.append(f"(declare-const {name} {sort})")
+            self.reached += factors if len(factors) == 1 else ()
+        return self._names[factors]
+
+    def _lone_flag(self, number: Polynomial) -> int | None:
+        is_lone = len(number.unknowns) == 1 and self._is_flag(number.unknowns[0])
+        return number.unknowns[0] if is_lone else None
+
+    def _sum(self, number: Polynomial) -> str:
+        terms = (f"(* {_numeral(int(c))} {self.monomial(m)})" for m, c in number.terms.items())
+        return f"(+ 0 {' '.join(terms)})"
+
+
+def _numeral(number: int) -> str:
+    return str(number) if number >= 0 else f"(- {-number})"

@@ -1,0 +1,33 @@
+"""What a block's outline can ask of a proof."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Protocol
+
+
+class Reasoning(Protocol):
+    """A run of a block on all its inputs at once. Its numbers are symbols, so no `if` may ask them.
+
+    A lemma sees the facts that speak only of the names in its goal and in `using`. For each product
+    in `using`, it also knows the sign from those of the two factors.
+    """
+
+    def after(self, block: str, /, **inputs: int) -> dict[str, int]:
+        """Runs through the next call of that name, and gives the ports that it leaves.
+
+        A call that just undoes an earlier one does not count. For any other that runs backwards,
+        `inputs` may say what it leaves.
+        """
+
+    def holds(self, using: Sequence[int] = (), /, **ports: int) -> None:
+        """Shows that the last call left the bits of these numbers, and goes on with the numbers."""
+
+    def name(self, number: int) -> int:
+        """The same number, as one unknown. Only a lemma that sees its parts can look inside."""
+
+    def show(self, *facts: int, using: Sequence[int] = ()) -> None:
+        """Proves each fact in turn, and keeps it. `a % m == 0` is a congruence."""
+
+    def take_for_prime(self, number: int) -> None:
+        """Lets lemmas use that it has no factors. From 2^64, the verdict lists that as assumed."""
