@@ -100,6 +100,7 @@ def follow_inverse(proof: Reasoning, prime: int, slope: int, end: int) -> None:
 def _follow_not_zero(proof: Reasoning) -> None:
     proof.after("is zero")
     proof.holds(z=0)
+    proof.after("is zero")
 
 
 def _follow_to(proof: Reasoning, total: int) -> None:
@@ -107,6 +108,7 @@ def _follow_to(proof: Reasoning, total: int) -> None:
     proof.after("mask")
     proof.after("modular add")
     proof.holds(y=total)
+    proof.after("mask")
 
 
 OUTLINES = {by_inverse: follow_inverse, by_replay: follow_replay}

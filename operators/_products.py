@@ -131,12 +131,16 @@ def follow_product(
         return
     for part in (bits // 2, bits - bits // 2):
         follow_product(proof, part, is_square, least_to_split)
-    x = proof.after("add halves")
-    y = x if is_square else proof.after("add halves")
+    halves = [proof.after("add halves") for _ in range(1 if is_square else 2)]
     follow_product(proof, bits - bits // 2 + 1, is_square, least_to_split)
+    for _ in halves:
+        proof.after("add halves")
+    x, y = halves[0], halves[-1]
+    (x_low, x_high), (y_low, y_high) = ((f["low"], f["total"] - f["low"]) for f in (x, y))
     proof.after("add")
+    proof.holds(x=x_low * y_low)
     proof.after("add")
-    proof.holds(y=x["low"] * (y["total"] - y["low"]) + (x["total"] - x["low"]) * y["low"])
+    proof.holds(x=x_high * y_high, y=x_low * y_high + x_high * y_low)
     proof.after("add")
 
 

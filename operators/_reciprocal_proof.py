@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from _walk_proof import State, either, follow_walk, implies, signed_as, size
+from _walk_proof import State, either, fits, follow_walk, implies, signed_as, size
 
 from vqo.oqasm import Reasoning
 
@@ -78,15 +78,15 @@ def _show_invariant(
     before: Sequence[int],
 ) -> None:
     (odd, even, _, v, r, s), (first, second, minus) = state, coefficients
-    of_odd, of_even, everything = 2 * first + 1, 2 * second + 1, [*before, *state, *coefficients]
+    of_odd, of_even, own = 2 * first + 1, 2 * second + 1, [*state, *coefficients]
     of_v, of_sum = either(minus, -s, s), either(minus, r - s, s - r)
     running = (signed_as(odd, of_odd) == either(state.subtracts, of_v, of_sum)) & (
         signed_as(even, of_even) == either(state.subtracts, of_sum, of_v)
     )
-    proof.show(implies(v > 0, running) & implies(v == 0, size(of_even) == prime), using=everything)
+    ended = (size(of_odd) <= prime) & (size(of_even) == prime)
+    proof.show(implies(v > 0, running) & implies(v == 0, ended), using=[*before, *own])
     most = min(prime, 1 << done)
-    for half in (first, second):
-        proof.show(half >= -((most + 1) // 2), half <= (most - 1) // 2, using=everything)
+    proof.show(fits(first, most) & fits(second, most), using=own)
     scale *= pow(2, done, prime)
     proof.show((of_odd - scale * (2 * odd + 1)) % prime == 0, using=before)
     if done < 2 * prime.bit_length() - 2:

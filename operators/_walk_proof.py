@@ -5,6 +5,8 @@ Beside the registers it follows his u and v, and his coefficients r and s, with 
 
 from typing import NamedTuple
 
+from _walk import shared_width
+
 from vqo.oqasm import Reasoning
 
 
@@ -55,6 +57,11 @@ def size(number: int) -> int:
     return signed_as(number, number)
 
 
+def fits(half: int, most: int) -> int:
+    """That 2·half + 1 has at most this size, as two bounds."""
+    return (half >= -((most + 1) // 2)) & (half <= (most - 1) // 2)
+
+
 def implies(condition: int, consequence: int) -> int:
     return condition ^ 1 | consequence
 
@@ -68,6 +75,8 @@ def follow_walk(prime: int, proof: Reasoning, x: int) -> list[State]:
         if done == rounds:
             proof.show(old.next_numbers[1] == 0, using=[*new, (new.u - 1) * new.v])
         _show_short(proof, new, prime, rounds - done)
+        if done < prime.bit_length():
+            proof.show(new.v >= 1, using=new)
         proof.after("signed gcd round")
         ports = {"plus": old.plus, "swap": old.swap, "odd": new.odd, "rest": new.even}
         proof.holds([old.odd, old.even] if done < rounds else [*old], **ports)
@@ -112,8 +121,8 @@ def _next_state(proof: Reasoning, old: State, prime: int, done: int) -> State:
     halved = (u - new.u) * new.v, u * (v - 2 * new.v), (v - new.u) * new.v, v * (u - 2 * new.v)
     proof.show(new.u * new.v < 1 << 2 * prime.bit_length() - 2 - done, using=[*halved, odd, even])
     least, whole = -(-prime >> done), new.u + new.v  # the gcd cannot end early
-    proof.show(new.u < prime, whole <= prime, whole >= least, using=old[:4])
-    proof.show(new.r <= 1 << done, new.s <= 1 << done, using=old)
+    proof.show((new.u < prime) & (whole <= prime) & (whole >= least), using=old[:4])
+    proof.show((new.r <= 1 << done) & (new.s <= 1 << done), using=old)
     return new
 
 
@@ -122,7 +131,8 @@ def _show_short(proof: Reasoning, state: State, prime: int, rounds_left: int) ->
     odd, even, u, v, r, s = state
     ends = implies(v == 0, (u == 1) & (s == prime)) & implies(v > 0, r + s <= prime)
     proof.show(ends, using=[u * s, u * (s - 1), (u - 1) * s, v * r, (v - 1) * r])
-    most = min(1 << rounds_left, prime)
-    proof.show(u + v <= most, using=[(u - 1) * (v - 1), r, s])
-    bounds = odd >= -((most + 1) // 2), odd <= (most - 1) // 2, even >= -(most // 2)
-    proof.show(*bounds, even <= most // 2, using=state[:4])
+    proof.show(u + v <= 1 << rounds_left, using=[(u - 1) * (v - 1), r, s])
+    # The rounds of one width get the same bounds, and so share their lemmas.
+    width = shared_width(rounds_left + 1, prime.bit_length()) if rounds_left else 1
+    most = min((1 << width) - 1, prime)
+    proof.show(fits(odd, most) & (even >= -(most // 2)) & (even <= most // 2), using=[u, v])

@@ -16,8 +16,7 @@ class Reasoning(Protocol):
     def after(self, block: str, /, **inputs: int) -> dict[str, int]:
         """Runs through the next call of that name, and gives the ports that it leaves.
 
-        A call that just undoes an earlier one does not count. For any other that runs backwards,
-        `inputs` may say what it leaves.
+        If that call runs backwards and undoes no earlier one, `inputs` may say what it leaves.
         """
 
     def holds(self, using: Sequence[int] = (), /, **ports: int) -> None:

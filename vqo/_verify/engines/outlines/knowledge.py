@@ -50,9 +50,12 @@ class Knowledge:
         self._lemmas = Lemmas(deadline)
 
     def assume(self, fact: Statement) -> None:
-        """It is filed under its newest name."""
-        is_bound = isinstance(fact, Formula) and fact.kind == ">="
-        if is_bound and self.quantities.narrow(*fact.parts):  # type: ignore[union-attr]
+        for part in fact.conjuncts() if isinstance(fact, Formula) else (fact,):
+            self._file(part)
+
+    def _file(self, fact: Statement) -> None:
+        """Under its newest name."""
+        if isinstance(fact, Formula) and fact.kind == ">=" and self.quantities.narrow(*fact.parts):
             return
         if not (names := self._names_in(fact)):
             return

@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import defaultdict, deque
 from collections.abc import Iterable
 from typing import NamedTuple
 
 from vqo._verify import limits
-from vqo._verify.engines.integers.prover import is_unsatisfiable
 from vqo._verify.engines.integers.polynomials import (
     FALSE,
     TRUE,
     Formula,
     Monomial,
     Polynomial,
-    polynomial,
 )
+from vqo._verify.engines.integers.prover import is_unsatisfiable
 from vqo._verify.engines.outlines.quantities import Quantities
+
+_RECENT = 32
 
 
 class Lemma(NamedTuple):
@@ -34,29 +35,30 @@ class Lemma(NamedTuple):
 class Lemmas:
     """The rounds of a loop give lemmas that differ only in bounds, which few of them need.
 
-    So it tries what a lemma shares with the last one of the same goal. That may serve them all.
+    So it first tries what a lemma shares with a recent one of its goal. That may serve them all.
     """
 
     def __init__(self, deadline: float) -> None:
         self._deadline = deadline
-        self._enough: dict[str, set[str]] = {}  # by the first assertion: some that sufficed
-        self._misses: Counter[str] = Counter()
+        # By their first assertion: those of lemmas that hold.
+        self._enough: dict[str, deque[frozenset[str]]] = defaultdict(lambda: deque(maxlen=_RECENT))
+        self._too_few: set[frozenset[str]] = set()
 
     def prove(self, lemma: Lemma) -> bool:
-        goal, enough = lemma.assertions[0], self._enough.get(lemma.assertions[0])
-        if enough is not None and enough.issubset(lemma.assertions):
+        whole, earlier = frozenset(lemma.assertions), self._enough[lemma.assertions[0]]
+        if any(enough <= whole for enough in earlier):
             return True
-        if enough is not None and (self._misses[goal] + 1).bit_count() == 1:  # ever more rarely
-            shared = [assertion for assertion in lemma.assertions if assertion in enough]
-            if self._decide(lemma._replace(assertions=shared)):
-                return True
-        self._misses[goal] += enough is not None
-        return self._decide(lemma)
-
-    def _decide(self, lemma: Lemma) -> bool:
-        if holds := is_unsatisfiable(lemma.script, limits.LEMMA_STEPS.patient, self._deadline):
-            self._enough[lemma.assertions[0]] = set(lemma.assertions)
-        return holds
+        shared = max((enough & whole for enough in earlier), key=len, default=whole)
+        for tried in (shared, whole):
+            if tried not in self._too_few:
+                script = lemma._replace(
+                    assertions=[a for a in lemma.assertions if a in tried]
+                ).script
+                if is_unsatisfiable(script, limits.LEMMA_STEPS.patient, self._deadline):
+                    earlier.append(tried)
+                    return True
+                self._too_few.add(tried)
+        return False
 
 
 def lemma_of(formulas: Iterable[Formula], quantities: Quantities) -> Lemma:
@@ -85,11 +87,8 @@ class _Script:
     def formula(self, formula: Formula) -> str:
         if formula in (TRUE, FALSE):
             return "true" if formula == TRUE else "false"
-        if formula.kind in (">=", "=") and (flag := self._lone_flag(*formula.parts)) is not None:
-            off, on = (self.formula(formula.replacing((flag,), polynomial(bit))) for bit in (0, 1))
-            return f"(ite {self.name((flag,))} {on} {off})"
         if formula.kind in (">=", "="):
-            return f"({formula.kind} {self._sum(*formula.parts)} 0)"
+            return self._comparison(formula.kind, *formula.parts)
         return f"({formula.kind} {' '.join(map(self.formula, formula.parts))})"
 
     def monomial(self, monomial: Monomial) -> str:
@@ -108,9 +107,12 @@ class _Script:
             self.reached += factors if len(factors) == 1 else ()
         return self._names[factors]
 
-    def _lone_flag(self, number: Polynomial) -> int | None:
-        is_lone = len(number.unknowns) == 1 and self._is_flag(number.unknowns[0])
-        return number.unknowns[0] if is_lone else None
+    def _comparison(self, kind: str, number: Polynomial) -> str:
+        """With 0. That of a lone flag is a Boolean, which saves the solver much."""
+        if len(flags := number.unknowns) != 1 or not self._is_flag(flags[0]):
+            return f"({kind} {self._sum(number)} 0)"
+        on, off = (_numeral(int(value)) for value in (sum(number.terms.values()), number.offset))
+        return f"(ite {self.name((flags[0],))} ({kind} {on} 0) ({kind} {off} 0))"
 
     def _sum(self, number: Polynomial) -> str:
         terms = (f"(* {_numeral(int(c))} {self.monomial(m)})" for m, c in number.terms.items())

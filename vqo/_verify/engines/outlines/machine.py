@@ -42,14 +42,14 @@ class Machine:
         self._waiting: deque[Glue | CallStep] = deque()
         self._earlier: dict[tuple[Any, ...], list[Bit]] = {}
         self._last: _Done | None = None
-        self.calls = 0
+        self._calls = 0
 
     def start(self, inverted: bool) -> None:
         for piece in self._caller.runners.lowering.pieces(self._caller.flat, inverted):
             self._waiting += [piece] * (1 if isinstance(piece, Glue) else piece.times)
 
     def run(self, until: str | None = None, guesses: Mapping[str, Number] | None = None) -> Numbers:
-        """To the end, or through the next call of that name that is not just an undoing.
+        """To the end, or through the next call of that name.
 
         It gives what that call leaves. The `guesses` are for its inputs, if it runs backwards.
         """
@@ -57,18 +57,18 @@ class Machine:
             if time.monotonic() > self._knowledge.deadline:
                 raise TimeoutError
             self._remember_last()
-            piece, is_met = self._waiting[0], False
+            piece = self._waiting[0]
+            is_met = isinstance(piece, CallStep) and piece.callee.name == until
             if isinstance(piece, Glue):
                 self._flip(piece)
             else:
-                is_met = piece.callee.name == until
                 try:
-                    is_met &= self._call(piece, guesses if is_met and guesses else {})
+                    self._call(piece, guesses if is_met and guesses else {})
                 except OutOfReachError as obstacle:
                     how = " backwards" if piece.inverted else ""
-                    place = f"call {self.calls + 1}, of {piece.callee!r}{how}"
+                    place = f"call {self._calls + 1}, of {piece.callee!r}{how}"
                     raise OutOfReachError(f"{place}: {obstacle}") from None
-                self.calls += 1
+                self._calls += 1
             self._waiting.popleft()
             if is_met and self._last:
                 return self._read(self._last.left)
@@ -119,8 +119,7 @@ class Machine:
             self._earlier[self._key(self._last.call.inverse(), self._last.left)] = self._last.held
         self._last = None
 
-    def _call(self, call: CallStep, guesses: Mapping[str, Number]) -> bool:
-        """Whether it took the spec, and was no mere undoing."""
+    def _call(self, call: CallStep, guesses: Mapping[str, Number]) -> None:
         callee, at = call.callee, call.wires.__getitem__
         inputs, outputs = (
             {port: tuple(map(at, wires)) for port, wires in side.items()}
@@ -145,7 +144,6 @@ class Machine:
             for port in (port for port in left if port not in kept):
                 self.write(left[port], after[port])
         self._last = done
-        return earlier is None
 
     def _spec(self, call: CallStep) -> Spec:
         if (spec := call.callee.spec_for(call.constant_in(self._caller.constant))) is None:
