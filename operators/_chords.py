@@ -111,6 +111,6 @@ def _follow_to(proof: Reasoning, total: int) -> None:
     proof.after("mask")
 
 
-OUTLINES = {by_inverse: follow_inverse, by_replay: follow_replay}
+OUTLINES = {"inverse": follow_inverse, "replay": follow_replay}
 SLIDES: dict[str, Slide] = {"inverse": by_inverse, "replay": by_replay}
 SHORTLIST = from_width(160, ["inverse"], ["inverse"], width=modulus_bits)

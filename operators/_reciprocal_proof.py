@@ -31,8 +31,8 @@ def follow_reciprocal(prime: int, proof: Reasoning, x: int) -> None:
 
     proof.after("swap")
     first = start.plus - 1
-    parts = either(start.swap, 0, first), either(start.swap, first, 0), start.even < 0
-    now = _Coefficients(*map(proof.name, parts))
+    halves = either(start.swap, 0, first), either(start.swap, first, 0)
+    now = _Coefficients(*map(proof.name, (*halves, start.even < 0)))
     _show_invariant(proof, states[1], now, prime, 1, scale, start)
     proof.holds(start, x=now.first, y=now.second)
 

@@ -4,7 +4,7 @@ from functools import cache, partial
 from random import Random
 from typing import Any
 
-from _chords import OUTLINES, SHORTLIST, SLIDES, Chord, Slide
+from _chords import OUTLINES, SHORTLIST, SLIDES, Chord
 from _curves import CURVE_PARAMETERS, Curve, completed_curve
 from _inversion import inversion, write_residue
 from _numbers import cubic_roots
@@ -112,20 +112,22 @@ def _affine(bits: int, modulus: int, px: int, py: int, window: int, **curve: int
 
 
 def _sliding(
-    slide: Slide, bits: int, modulus: int, px: int, py: int, window: int, **curve: Any
+    name: str, bits: int, modulus: int, px: int, py: int, window: int, **curve: Any
 ) -> Oracle:
     """The same, by the parts that add a looked-up point."""
-    x, y, scratch = *(Register(name, modulus.bit_length()) for name in "xy"), Scratch()
+    x, y, scratch = *(Register(port, modulus.bit_length()) for port in "xy"), Scratch()
     first, last = _shifts(x, y, px, py, modulus, scratch)
     (always,) = scratch.take(1)
     chord = Chord(x, y, always, partial(xor_const, 3 * px % modulus), modulus)
-    program = oracle(seq(first, within(X(always), slide(chord, window, scratch)), last), x, y)
+    program = oracle(
+        seq(first, within(X(always), SLIDES[name](chord, window, scratch)), last), x, y
+    )
     spec = _spec(len(x), modulus=modulus, px=px, py=py, **curve)
 
     def outline(proof: Reasoning, x: int, y: int) -> None:
         end = proof.name((spec.reference(x, y)["x"] - px) % modulus)
         proof.show(end >= 1, using=[x, y])
-        OUTLINES[slide](proof, modulus, (y - py) * pow(x - px, -1, modulus), end)
+        OUTLINES[name](proof, modulus, (y - py) * pow(x - px, -1, modulus), end)
 
     return as_one_block("add a point", program, spec, outline, bits)
 
@@ -136,7 +138,7 @@ ec_add = Operator(
     _spec,
     [
         Construction("affine", _affine, [WINDOW]),
-        *(Construction(name, partial(_sliding, slide), [WINDOW]) for name, slide in SLIDES.items()),
+        *(Construction(name, partial(_sliding, name), [WINDOW]) for name in SLIDES),
     ],
     CURVE_PARAMETERS,
     bits=256,

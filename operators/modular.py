@@ -166,6 +166,7 @@ modinv = Operator(
     _modinv_spec,
     [Construction("kaliski", _modinv, [WINDOW]), Construction("signed", _signed_modinv, [WINDOW])],
     [PRIME_MODULUS],
+    shortlist=from_width(16, ["signed"], ["signed"], width=modulus_bits),
 )
 modexp = Operator(
     "modexp",

@@ -103,7 +103,7 @@ def test_counting_and_the_solver_find_a_case_if_there_is_one(graph, with_lemmas)
             patch.setattr(smt, "_DIRECT_EFFORT", 0)
         solved = smt.solve(logic, first, [second, third], math.inf)
     counted = Enumeration(logic, goal).search(math.inf)
-    for ones in (solved, counted, first_case(logic, goal, 1 << 20)):
+    for ones in (solved, counted, first_case(logic, goal, 1 << 20, math.inf)):
         if ones is None:
             assert not (f & (g | h)).any()
         else:

@@ -19,11 +19,11 @@ class KindInfo(NamedTuple):
 
 # Every other kind is a study.
 KINDS = {
-    "circuit": KindInfo(1000, ("bitwuzla",), optimized=True),
-    "equivalence": KindInfo(1000, ("bitwuzla",), optimized=True),
-    "composed": KindInfo(1000, ("bitwuzla", "qdk")),
+    "circuit": KindInfo(1000, ("bitwuzla", "oxidd"), optimized=True),
+    "equivalence": KindInfo(1000, ("bitwuzla", "oxidd"), optimized=True),
+    "composed": KindInfo(1000, ("bitwuzla", "oxidd", "qdk", "z3-solver")),
     "test": KindInfo(10_000),
-    "proof": KindInfo(1024, ("bitwuzla",)),
+    "proof": KindInfo(1024, ("bitwuzla", "oxidd")),
     "all-widths": KindInfo(0, ("oxidd", "z3-solver")),
     "ddsim": KindInfo(4, ("mqt.ddsim",)),
     "distance": KindInfo(10_000),

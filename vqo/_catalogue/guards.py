@@ -316,7 +316,7 @@ def _admitted(answer: Any) -> Any:
 def _output(port: str, value: Any) -> Any:
     # Not isinstance, which a traced value takes for a branch on its type.
     kind = type(value)
-    if kind is int or kind.__module__.startswith("vqo._verify."):
+    if kind is int or kind.__module__.startswith(("vqo._verify.", "vqo.forms.")):
         return value
     inexact = issubclass(kind, Number) and not issubclass(kind, Integral)
     if inexact or issubclass(kind, Collection) or not hasattr(kind, "__int__"):

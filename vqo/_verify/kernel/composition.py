@@ -6,7 +6,6 @@ Every premise must be exact. An error that one block is allowed would be made on
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -98,11 +97,13 @@ class Composition:
         spec_for = callee.spec_for if callee else lambda _: claim.spec
         try:
             return unknowns.on_integers(claim, spec_for, constants, undone, deadline)
-        except OutOfReachError:
-            with suppress(OutOfReachError):
-                if is_one:
-                    return by_outline(claim, None, undone, deadline)
-            raise
+        except OutOfReachError as first:
+            if not is_one:
+                raise
+            try:
+                return by_outline(claim, None, undone, deadline)
+            except OutOfReachError as second:
+                raise OutOfReachError(f"as polynomials, {first}; by lemmas, {second}") from None
 
     def claim_of_gates(self, premise: Premise) -> Claim[Circuit]:
         """The premise about a caller with no constant, on its own gates and all that it calls."""

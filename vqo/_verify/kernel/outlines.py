@@ -18,6 +18,7 @@ from vqo._verify.engines.outlines.machine import Machine
 from vqo._verify.engines.outlines.reading import Numbers, Reader
 from vqo._verify.engines.symbolic.logic import OutOfReachError
 from vqo._verify.kernel.grant import granted
+from vqo.forms._branches import NotAFormError
 from vqo.oqasm._composition import Wires
 
 _TRUSTED = ["polynomials over the integers", "the traced reference", "Z3"]
@@ -70,5 +71,7 @@ def _follow(outline: Callable[[], None]) -> None:
         frames = traceback.walk_tb(error.__traceback__)
         own = [f for f in frames if not f[0].f_globals.get("__name__", "").startswith("vqo.")]
         place = f" at {Path(own[-1][0].f_code.co_filename).name}:{own[-1][1]}" if own else ""
-        kind = "" if isinstance(error, OutOfReachError) else f"{type(error).__name__}: "
-        raise OutOfReachError(f"its outline fails{place}: {kind}{error}") from None
+        cause = str(error) if isinstance(error, OutOfReachError) else repr(error)
+        if isinstance(error, NotAFormError):
+            cause = "it needs the value of a symbol, as an `if`, `and` or `abs` does"
+        raise OutOfReachError(f"its outline fails{place}: {cause}") from None

@@ -156,4 +156,4 @@ class Sums(Formula):
         return expected
 
     def _finding(self, method: str, ones: set[int] | None, *solvers: str) -> Finding:
-        return super()._finding(f"full adders, then {method}", ones, *solvers)
+        return super()._finding(f"full adders, then {method}", ones, *solvers, "OxiDD")

@@ -136,8 +136,9 @@ class Knowledge:
             yield from (fact for own, fact in reversed(self._facts[name]) if own <= names)
 
     def _names_in(self, statement: Statement) -> frozenset[int]:
-        is_formula = isinstance(statement, Formula)
-        return self.quantities.names_in(statement if is_formula else statement.multiple)
+        if isinstance(statement, Formula):
+            return self.quantities.names_in(statement)
+        return self.quantities.names_in(statement.multiple)
 
     def _of_product(self, first: Number, second: Number) -> Iterator[Formula]:
         a, b = first.polynomial, second.polynomial

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict, deque
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from typing import NamedTuple
 
 from vqo._verify import limits
@@ -26,9 +26,8 @@ class Lemma(NamedTuple):
     declarations: list[str]
     assertions: list[str]
 
-    @property
-    def script(self) -> str:
-        asserted = (f"(assert {assertion})" for assertion in self.assertions)
+    def script(self, kept: Container[str]) -> str:
+        asserted = (f"(assert {assertion})" for assertion in self.assertions if assertion in kept)
         return "\n".join(["(set-logic QF_LIA)", *self.declarations, *asserted, "(check-sat)\n"])
 
 
@@ -51,10 +50,9 @@ class Lemmas:
         shared = max((enough & whole for enough in earlier), key=len, default=whole)
         for tried in (shared, whole):
             if tried not in self._too_few:
-                script = lemma._replace(
-                    assertions=[a for a in lemma.assertions if a in tried]
-                ).script
-                if is_unsatisfiable(script, limits.LEMMA_STEPS.patient, self._deadline):
+                if is_unsatisfiable(
+                    lemma.script(tried), limits.LEMMA_STEPS.patient, self._deadline
+                ):
                     earlier.append(tried)
                     return True
                 self._too_few.add(tried)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import time
 from collections import deque
 from collections.abc import Iterable, Mapping
@@ -69,6 +70,7 @@ class Machine:
                     place = f"call {self._calls + 1}, of {piece.callee!r}{how}"
                     raise OutOfReachError(f"{place}: {obstacle}") from None
                 self._calls += 1
+                logging.getLogger(__name__).info("followed %d calls of a block", self._calls)
             self._waiting.popleft()
             if is_met and self._last:
                 return self._read(self._last.left)
@@ -165,8 +167,8 @@ class Machine:
         if (addresses := spec.range_of("address")).stop > limits.LISTED_ENTRIES:
             raise OutOfReachError(f"its table has over {limits.LISTED_ENTRIES:,} entries")
         table = [spec.expected({"address": address})["entry"] for address in addresses]
-        wires = (call.wires[wire] for wire in call.callee.inputs["address"])
-        if not self.holds(wires := tuple(wires), inputs["address"]):
+        wires = tuple(call.wires[wire] for wire in call.callee.inputs["address"])
+        if not self.holds(wires, inputs["address"]):
             raise OutOfReachError("it may change its address")
         address = [self._bits.number([bit]) for bit in self._on(wires)]
         return {**inputs, "entry": self._knowledge.quantities.entry(table, address)}

@@ -24,7 +24,7 @@ from vqo._verify.engines.symbolic.watch import watching
 from vqo.forms._branches import Branch, NotAFormError
 from vqo.forms._symbols import Symbol, quoted
 from vqo.forms._terms import Term, is_flag, term, variable
-from vqo.forms._tracing import traces
+from vqo.forms._tracing import current_trace, traces
 from vqo.oqasm._spec import Spec
 
 Numbers = dict[str, Number]
@@ -94,19 +94,19 @@ class Reader:
         return Hints(self._quantities.names_in(*(n.polynomial for n in numbers)), products)
 
     def _ways(self, function: Callable[..., Any], inputs: Numbers) -> list[Branch]:
-        symbols, faults = self.symbols(inputs), list[str]()
+        symbols = self.symbols(inputs)
 
         def run() -> Any:
-            with watching(faults.append):
+            trace = current_trace()
+            assert trace
+            with watching(trace.note_peek):
                 return function(**symbols)
 
         try:
             ways = traces(run)
         except NotAFormError as error:
             raise OutOfReachError(f"a reference cannot be traced: {error}") from None
-        # Each `if` on a symbol ends a run with an exception of its own.
-        faults = [fault for fault in faults if "Undecided" not in fault]
-        faults += [peek for way in ways for peek in way.path.peeks]
+        faults = [peek for way in ways for peek in way.path.peeks]
         faults += [str(way.result) for way in ways if isinstance(way.result, Exception)]
         if faults:
             raise OutOfReachError(f"a reference cannot be traced: {faults[0]}")

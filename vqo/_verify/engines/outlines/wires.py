@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from vqo._verify.engines.integers.numbers import Number, constant
-from vqo._verify.engines.integers.polynomials import Polynomial
+from vqo._verify.engines.integers.polynomials import Coefficient, Monomial, Polynomial
 from vqo._verify.engines.outlines.knowledge import Knowledge
 
 Bit = int
@@ -59,36 +59,44 @@ class Bits:
 
     def number(self, bits: Sequence[Bit]) -> Number:
         """The unsigned number that they spell."""
-        pieces, at = [], 0
-        while at < len(bits):
-            source, size = self._sources[bits[at]], 1
-            if isinstance(source, _Word) and bits[at] not in self._zeros:
-                place = bits[at] - source.first
-                run = source.bits(place, place + len(bits) - at)
-                breaks = (i for i, bit in enumerate(run) if bit != bits[at + i])
-                size = next(breaks, len(run))
-                pieces.append((at, self._quantities.bits(source.number, place, size)))
-            elif bits[at] not in self._zeros:
-                pieces.append((at, self._quantities.parity(map(self._flag, sorted(source)))))
-            at += size
-        terms = (
-            (m, c * (1 << i)) for i, piece in pieces for m, c in piece.polynomial.terms.items()
-        )
-        low, high = (sum(piece[end] << i for i, piece in pieces) for end in (1, 2))
+        terms, low, high = list[tuple[Monomial, Coefficient]](), 0, 0
+        for at, piece in self._pieces(bits):
+            terms += (piece.polynomial * (1 << at)).terms.items()
+            low, high = low + (piece.low << at), high + (piece.high << at)
         return self._quantities.bounded(Polynomial(terms), low, high)
 
     def are_zero(self, bits: Sequence[Bit]) -> bool:
         """It tries each whole word first."""
         same, zero = self._knowledge.have_same_bits, constant(0)
         for bit in sorted(set(bits) - self._zeros):
+            if bit in self._zeros:
+                continue
             word = self._sources[bit]
-            is_written = isinstance(word, _Word) and bit - word.first < word.written
-            if bit not in self._zeros and is_written and same(word.number, zero, word.written):
+            if isinstance(word, _Word) and same(word.number, zero, word.written):
                 self._zeros.update(word.bits(0, word.written))
             if bit not in self._zeros and not same(self.number([bit]), zero, 1):
                 return False
             self._zeros.add(bit)
         return True
+
+    def _pieces(self, bits: Sequence[Bit]) -> Iterator[tuple[int, Number]]:
+        """Each run of one word's bits, and each other bit that may be 1, with its position."""
+        at = 0
+        while at < len(bits):
+            source, size = self._sources[bits[at]], 1
+            if bits[at] in self._zeros:
+                pass
+            elif isinstance(source, _Word):
+                place = bits[at] - source.first
+                run = source.bits(place, place + len(bits) - at)
+                size = next((i for i, bit in enumerate(run) if bit != bits[at + i]), len(run))
+                yield at, self._quantities.bits(source.number, place, size)
+            else:
+                flags = (
+                    constant(1) if bit == ONE else self.number([bit]) for bit in sorted(source)
+                )
+                yield at, self._quantities.parity(flags)
+            at += size
 
     def _word(self, number: Number, width: int) -> _Word:
         if number not in self._words:
@@ -101,6 +109,3 @@ class Bits:
     def _parts(self, bit: Bit) -> frozenset[Bit]:
         source = self._sources[bit]
         return source if isinstance(source, frozenset) else frozenset([bit])
-
-    def _flag(self, bit: Bit) -> Number:
-        return constant(1) if bit == ONE else self.number([bit])

@@ -30,6 +30,7 @@ class Diagrams:
         self._logic, self._nodes, self._deadline = logic, nodes, deadline
         self.manager = BCDDManager(nodes, min(nodes, _CACHED_RESULTS), 1)
         self.variable_of = dict(zip(free, self.manager.add_vars(len(free)), strict=True))
+        self._of_node: dict[int, Any]
         self._of_node = {node: self.manager.var(v) for node, v in self.variable_of.items()}
         self._of_node[0] = self.manager.false()
 
