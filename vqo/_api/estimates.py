@@ -20,6 +20,7 @@ from vqo._api.operators import (
     _is_a_circuit,
     instance_of,
     refuse_form,
+    unusual_options,
 )
 from vqo._api.searching import require_right_search, search_on
 from vqo._errors import InputError, Note
@@ -28,7 +29,9 @@ from vqo._files import PathLike
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
 
+    from vqo._api.machines import Machine
     from vqo._studies.block_costs import Subject
+    from vqo._studies.grover import Grover
     from vqo.circuit import Block, Circuit
     from vqo.toolchains import Optimizer
 
@@ -72,61 +75,90 @@ def estimate(
     """
     from vqo._api.machines import Machine
     from vqo._catalogue.catalogue import Catalogue
-    from vqo._catalogue.instance import Instance
-    from vqo._studies.block_costs import as_block, as_circuit, is_large, toffolis_by_block
-    from vqo._studies.estimate import logical_estimate
-    from vqo._studies.workload import of_circuit, of_counts, require_charge
+    from vqo._studies.estimate import require_budget
+    from vqo._studies.workload import require_charge
     from vqo.toolchains._registry import find_optimizer
 
     require_charge(toffoli)
-    machine = Machine(model, frontier, plot)
-    form = {"uncompute": uncompute, "controlled": controlled, "target": target, "xor": xor}
-    more = {"inverse": inverse, "max_qubits": max_qubits}
+    require_budget(error_budget)
+    machine, choice = Machine(model, frontier, plot), (bits, construction, settings)
+    form: dict[str, Any] = {"uncompute": uncompute, "controlled": controlled, "target": target}
+    form |= {"xor": xor, "inverse": inverse, "max_qubits": max_qubits}
     if (circuit is None) == (counts is None):
         raise InputError("give a circuit or an operator, or else --counts")
     search = search or max_depth is not None
     if search and (counts is not None or _is_a_circuit(circuit)):
         raise InputError("a search is built on an operator, a program or a netlist")
-    if search and (controlled or xor or inverse or (target, optimizer) != ("any", "none")):
-        raise InputError(
-            "a search takes no --controlled, --target, --xor, --inverse or --optimizer"
-        )
     if solutions is not None and not search:
         raise InputError("--solutions goes with --search")
     if counts is not None:
-        shaping = (bits, construction, settings, max_qubits, controlled, xor, inverse, breakdown)
-        if any(shaping) or (uncompute, target, optimizer) != ("unitary", "any", "none"):
+        if any(choice) or unusual_options(**form) or breakdown or optimizer != "none":
             raise InputError("with --counts there is no circuit to build, optimize or break down")
-        work = of_counts(counts, error_budget)
-        return {"logical": asdict(work) | {"upper_bounds": []}} | machine.figures(work, True)
+        return _of_counts(counts, error_budget, machine)
 
-    catalogue = Catalogue(operators)
+    catalogue, operator = Catalogue(operators), cast(AnyOperator, circuit)
     tool = find_optimizer(optimizer, catalogue)
     if breakdown and optimizer != "none":
         raise InputError("an optimizer works on the flat circuit, which has no breakdown by block")
     source: Subject
     whole: dict[str, Any] = {}
     if search:
-        named = catalogue, cast(AnyOperator, circuit), bits, construction, settings
-        grover = search_on(*named, uncompute, max_qubits)
-        cost = grover.cost(solutions, max_depth)
-        require_right_search(grover)
-        source, whole = grover.block(cost.iterations), {"search": asdict(cost)}
+        if {*unusual_options(**form)} - {"uncompute", "max_qubits"} or optimizer != "none":
+            raise InputError(
+                "a search takes no --controlled, --target, --xor, --inverse or --optimizer"
+            )
+        grover = search_on(catalogue, operator, *choice, uncompute, max_qubits)
+        source, whole = _one_machine(grover, solutions, max_depth)
     elif _is_a_circuit(circuit):
-        refuse_operator_options(bits, construction, settings)
-        refuse_form(**form, **more)
+        refuse_operator_options(*choice)
+        refuse_form(**form)
         source = _read(circuit)
     else:
-        operator = cast(AnyOperator, circuit)
-        source = instance_of(catalogue, operator, bits, construction, settings, **form, **more)
+        source = instance_of(catalogue, operator, *choice, **form)
+    return whole | _of_circuit(source, tool, unchecked, error_budget, toffoli, machine, breakdown)
+
+
+def _of_counts(
+    counts: Mapping[str, object], error_budget: float, machine: Machine
+) -> dict[str, Any]:
+    from vqo._studies.workload import of_counts
+
+    work = of_counts(counts, error_budget)
+    return {"logical": asdict(work) | {"upper_bounds": []}} | machine.figures(work, required=True)
+
+
+def _one_machine(
+    grover: Grover, solutions: int | None, max_depth: int | None
+) -> tuple[Block, dict[str, Any]]:
+    """The circuit that each machine of a search runs, and the cost of them all."""
+    cost = grover.cost(solutions, max_depth)
+    require_right_search(grover)
+    return grover.block(cost.iterations), {"search": asdict(cost)}
+
+
+def _of_circuit(
+    source: Subject,
+    tool: Optimizer,
+    unchecked: bool,
+    error_budget: float,
+    charge: str,
+    machine: Machine,
+    breakdown: bool,
+) -> dict[str, Any]:
+    from vqo._catalogue.instance import Instance
+    from vqo._studies.block_costs import as_block, as_circuit, is_large, toffolis_by_block
+    from vqo._studies.estimate import logical_estimate
+    from vqo._studies.workload import of_circuit
+    from vqo.toolchains._optimizers import BUNDLED
+
     block = as_block(source) if breakdown else None
     hidden: tuple[str, ...] = ()
-    if optimizer == "none" and is_large(source):
+    if tool is BUNDLED["none"] and is_large(source):
         if isinstance(source, Instance) and source.is_users and not unchecked:
             note = (
                 "this circuit is too large to check along with its estimate: run `vqo test` on it"
             )
-            warnings.warn(Note(note), stacklevel=3)
+            warnings.warn(Note(note), stacklevel=4)
         counted = block or as_block(source)
         logging.getLogger(__name__).info("counting the gates")
         logical = logical_estimate(counted, error_budget)
@@ -139,9 +171,9 @@ def estimate(
         hidden = ("toffoli", "toffoli_depth") if optimized.hides_toffolis else ()
     figures = asdict(logical) | {"upper_bounds": list(logical.upper_bounds)}  # as in its JSON
     figures |= dict.fromkeys(hidden)
-    if hidden and toffoli == "ccz":
+    if hidden and charge == "ccz":
         raise InputError("the optimizer has spelt Toffolis out, so they cannot be charged as CCZs")
-    resources = whole | {"logical": figures} | machine.figures(of_circuit(logical, toffoli))
+    resources = {"logical": figures} | machine.figures(of_circuit(logical, charge))
     if isinstance(source, Instance) and (attack := source.attack(figures)):
         resources["attack"] = attack
     return resources | ({} if block is None else {"blocks": toffolis_by_block(block)})

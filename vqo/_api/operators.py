@@ -333,13 +333,17 @@ def instance_of(
     return catalogue.instance(subject, bits, construction, settings, **form)
 
 
+def unusual_options(**form: object) -> list[str]:
+    """Those that differ from their defaults."""
+    usual = {"uncompute": "unitary", "target": "any", "max_qubits": None}
+    return [name for name, value in form.items() if value != usual.get(name, False)]
+
+
 def refuse_form(**given: object) -> None:
     """For a circuit, which is already built."""
-    usual = {"uncompute": "unitary", "target": "any", "max_qubits": None}
-    for name, value in given.items():
-        if value != usual.get(name, False):
-            flag = f"--{name.replace('_', '-')}"
-            raise InputError(f"options such as {flag} apply to operators, not to files")
+    if names := unusual_options(**given):
+        flag = f"--{names[0].replace('_', '-')}"
+        raise InputError(f"options such as {flag} apply to operators, not to files")
 
 
 def _is_a_circuit(subject: object) -> bool:
