@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
+from typing import Any
 
 from vqo.reporting import Cell, Entry, Problem, Results, Row, Table
 
@@ -18,7 +19,7 @@ from ._rows import (
     toolchain_with_version,
     value_of,
 )
-from ._words import rounded_text
+from ._words import listed, rounded_text
 
 # Each with its width.
 RSA = {f"breaking RSA-{bits}": bits for bits in (2048, 1024, 3072, 4096)}
@@ -58,6 +59,11 @@ class Record:
         if value is None:
             return Cell()
         return Cell(rounded_text(value), int(value))
+
+    @property
+    def priced_counts(self) -> dict[str, float | None]:
+        """Those of one run, if the source gives them."""
+        return {"qubits": self.qubits, "toffoli": self.toffoli or self.toffoli_total}
 
     def cited(self) -> str:
         """Its costs and who says so, with all that a reader needs beside them."""
@@ -256,6 +262,46 @@ def _contests_table(name: str, title: str, caption: str, contests: Sequence[Cont
             costs = (record.cell(metric) for metric in (*_COSTS, "qubits"))
             exact = "yes" if record.exact else "no"
             table.add(contest.name, _source_text(record), record.date, *costs, exact, record.label)
+    return table
+
+
+def prices_table(contests: Sequence[Contest], prices: Sequence[Row]) -> Table:
+    """`prices` are the rows of the kind `counts`."""
+    table = Table(
+        "cryptography-prices",
+        "Whole attacks on one machine",
+        "qdk's fastest layout for one run, as `vqo estimate --counts` gives it from two counts: "
+        "the qubits, and the Toffolis, each of which takes a CCZ state. Our lines recycle the "
+        "exponent's qubits, count every AND, and like the others leave out measurements. A total "
+        "alone is priced as one long run. Published counts are not checked here, and these are "
+        "not their sources' own physical figures, whose machines differ.",
+        ("problem", "source", "counts", "qubits", "Toffolis", "physical qubits", "code distance",
+         "hours", "in all runs"),
+    )  # fmt: skip
+    machines = set()
+
+    def add(named: Sequence[Any], row: Row, layout: Mapping[str, Any], *runs: float | None) -> None:
+        """`runs` are how often the priced counts go into one run, and into all."""
+        machines.add(f"{layout['model']} with an error budget of {layout['error_budget']}")
+        size = (number_cell(layout[key], [row]) for key in ("physical_qubits", "code_distance"))
+        hours = (n and float(f"{n * layout['estimated_seconds'] / 3600:.3g}") for n in runs)
+        table.add(*named, *size, *(time and number_cell(time, [row]) for time in hours))
+
+    for contest in (contest for contest in contests if contest.name in ATTACKS):
+        for row in (row for row in contest.circuits if "as_counts" in row.figures):
+            counts = measure(row, "qubits_if_recycled"), measure(row, "toffoli")
+            named = contest.name, f"vqo, {row.construction}", "measured", *counts
+            add(named, row, row.figures["as_counts"], 1, row.figures.get("expected_runs"))
+        for record in contest.records:
+            counts = (
+                record.cell("qubits"),
+                record.cell("toffoli" if record.toffoli else "toffoli_total"),
+            )
+            named = contest.name, _source_text(record), "published", *counts
+            once, total = record.toffoli, record.toffoli_total
+            for row in (row for row in prices if row.settings == record.priced_counts):
+                add(named, row, row.figures, once and 1, total and total / (once or total))
+    table.caption += f" The machine is {listed(sorted(machines))}."
     return table
 
 

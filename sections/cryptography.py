@@ -35,6 +35,7 @@ from ._records import (
     additions_table,
     attacks_table,
     bases_table,
+    prices_table,
     problem_name,
     qubits_of,
     records,
@@ -96,11 +97,12 @@ def section(results: Results) -> Section:
     table, additions = attacks_table(contests), additions_table(contests)
     attacks, sizes = _attacks_plot(contests), _sizes(results, rows, formulas)
     bases = bases_table() if contests else None
+    prices = prices_table(contests, distinct(bundled(results, kind="counts", status="ok")))
     blocks, physical = _blocks(detailed), _physical(checked)
     plot = _plot([row for row in checked if row.operator == "modexp"], formulas)
     parts = _parts(list(leaders.values()), checked)
     found.add(table, attacks)
-    found.add_to_appendix(additions, bases, blocks, plot, sizes, physical, parts)
+    found.add_to_appendix(prices, additions, bases, blocks, plot, sizes, physical, parts)
     found.problems += [contest.for_explorer() for contest in contests]
 
     for contest in contests:
@@ -132,7 +134,7 @@ def section(results: Results) -> Section:
             f"There are {counted(len(rows), 'such circuit')}, from {min(r.bits for r in rows)} to "
             f"{max(r.bits for r in rows)} bits{see(plot, sizes)}.",
             "The published figures solve other problems or count in other ways, so they are set "
-            f"beside ours with no rank and no ratio{see(bases)}."
+            f"beside ours with no rank and no ratio{see(bases, prices)}."
             if leaders
             else "",
         )
@@ -212,6 +214,10 @@ def _largest_block(row: Row, where: str) -> str:
     return f"The block named {block['name']} holds {share} of the Toffolis{where}."
 
 
+def _with_curve(row: Row) -> str:
+    return ", ".join(filter(None, (operator_text(row), row.settings.get("curve"))))
+
+
 def _sizes(results: Results, rows: Sequence[Row], formulas: Sequence[Row]) -> Table:
     table = Table(
         "cryptography-sizes",
@@ -225,7 +231,7 @@ def _sizes(results: Results, rows: Sequence[Row], formulas: Sequence[Row]) -> Ta
         stated = _stated_for(row, formulas) if row.uncompute == "measure" else []
         other = min(stated, key=lambda formula: value_of(formula, "toffoli"), default=None)
         table.add(
-            operator_text(row),
+            _with_curve(row),
             row.bits,
             exponent_bits(row) or None,
             row.construction,
@@ -264,14 +270,14 @@ def _physical(rows: Sequence[Row]) -> Table:
         "Estimated physical cost",
         "qdk's estimates (Beverland et al. 2022) for one run of each circuit as it stands, with no "
         "layout designed for it. They do not compare with estimates for a whole attack.",
-        ("operator", "bits", "uncompute", "model", "error budget", "physical qubits",
-         "code distance", "seconds"),
+        ("operator", "bits", "construction", "uncompute", "model", "error budget",
+         "physical qubits", "code distance", "seconds"),
     )  # fmt: skip
     figures = ("error_budget", "physical_qubits", "code_distance", "estimated_seconds")
     for row in rows:
         if row.operator in WHOLE_PROBLEMS and "physical_qubits" in row.figures:
-            names = operator_text(row), row.bits, row.uncompute, row.figures.get("model")
-            table.add(*names, *(measure(row, name) for name in figures))
+            names = _with_curve(row), row.bits, row.construction, row.uncompute
+            table.add(*names, row.figures.get("model"), *(measure(row, name) for name in figures))
     return table
 
 
@@ -287,7 +293,7 @@ def _parts(leaders: Sequence[Row], rows: Sequence[Row]) -> Table:
         alike = group(parts.items(), lambda part: (part[1].label, part[1].method))
         for (label, method), same in alike.items():
             names = listed((name for name, _ in same), most=6)
-            table.add(row.operator, row.bits, names, method, Cell(label, rows=[row]))
+            table.add(_with_curve(row), row.bits, names, method, Cell(label, rows=[row]))
     return table
 
 

@@ -6,13 +6,21 @@ import math
 import random
 from collections.abc import Mapping
 from itertools import product
-from typing import Any
 
 import numpy as np
 
 import vqo
 from vqo import InputError, Verdict
-from vqo.studies import Built, Finding, Study, amplitudes, best_iterations, build, simulate
+from vqo.studies import (
+    Built,
+    Finding,
+    Study,
+    amplitudes,
+    best_iterations,
+    build,
+    physical_figures,
+    simulate,
+)
 
 from ._states import basis_state
 
@@ -150,12 +158,7 @@ def cost_by_depth(oracle: Built, cases: int, seed: int) -> Finding:
 
 def physical_cost(oracle: Built, cases: int, seed: int) -> Finding:
     """qdk's estimate for one iteration."""
-    estimate = vqo.estimate(oracle.search().iteration)
-    if estimate["physical"] is None:
-        raise InputError(estimate["no_physical"])
-    figures: dict[str, Any] = dict(estimate["physical"])
-    figures["estimated_seconds"] = float(f"{figures.pop('seconds'):.4g}")
-    return Finding(figures | {"error_budget": estimate["logical"]["error_budget"]})
+    return Finding(physical_figures(oracle.search().iteration))
 
 
 STUDIES = [

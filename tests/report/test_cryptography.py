@@ -5,8 +5,10 @@ from dataclasses import replace
 
 from made_up_rows import circuit, document_of, items_of, lines_of, prose_of, tables_of
 
+from vqo._files import bundled, read_toml
 from vqo._report.model import Plot
 from vqo._results.row import Evidence, Row
+from vqo._results.store import load_file
 
 PROBLEM = {"operator": "modexp", "bits": 2048, "settings": {"exponent_bits": 3072}}
 
@@ -100,6 +102,41 @@ def test_each_of_our_attacks_has_its_line_and_the_explorer_names_it():
     assert "quick, an exact circuit, one run takes" in problem.note
     assert "on 3,000 qubits beside the exponent" in problem.note
     assert "Schrottenloher 2026; approximate" in problem.note
+
+
+def machine(seconds):
+    return {
+        "model": "m", "error_budget": 0.01, "physical_qubits": 5, "code_distance": 3,
+        "estimated_seconds": seconds,
+    }  # fmt: skip
+
+
+def test_published_counts_are_priced_beside_ours_and_labelled():
+    figures = {"as_counts": machine(3600), "qubits_if_recycled": 2800, "expected_runs": 1.5}
+    prices = [
+        Row(suite="published-attacks", id=str(qubits), kind="counts", figures=machine(7200),
+            settings={"qubits": qubits, "toffoli": int(toffoli)})
+        for qubits, toffoli in [(6189, 2.62e9), (1399, 7.1e8), (1806, 2.55e9), (1399, 5)]
+    ]  # fmt: skip
+    table = tables_of(document_of([replace(rsa(10**9), figures=figures), *prices]))
+    table = table["cryptography-prices"]
+    assert lines_of(table, "counts", "qubits", "hours", "in all runs") == [
+        ("measured", "2,800", "1", "1.5"),
+        ("published", "6,189", "2", "–"),
+        ("published", "1,399", "2", "18.3"),
+        ("published", "1,806", "–", "2"),
+    ]
+    assert table.caption.endswith("The machine is m with an error budget of 0.01.")
+
+
+def test_the_stored_prices_are_those_of_the_recorded_attacks():
+    records = read_toml(bundled("sections") / "records.toml")["records"]
+    stored = load_file(bundled("results") / "published-attacks.jsonl")
+    assert {(row.settings["qubits"], row.settings["toffoli"]) for row in stored} == {
+        (record["qubits"], record.get("toffoli") or record["toffoli_total"])
+        for record in records
+        if record["problem"].startswith("breaking")
+    }
 
 
 def plot_named(name, rows):

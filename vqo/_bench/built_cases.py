@@ -31,6 +31,15 @@ def omitted_cases(table: CaseTable) -> Iterator[Case]:
                 yield Case("omitted", operator, 0, construction, {}, name, external=tool.external)
 
 
+def counts_cases(table: CaseTable) -> Iterator[Case]:
+    """Figures that stand in for a circuit, as those of `--counts` do."""
+    from vqo._studies.workload import of_counts  # imports numpy
+
+    for counts in table.settings(table.keys.get("set", {}), 0):
+        work = of_counts(counts)
+        yield Case("counts", "", 0, "", {name: getattr(work, name) for name in counts}, "")
+
+
 def built_cases(table: CaseTable) -> Iterator[Case]:
     if table.kind == "all-widths":
         yield from _all_widths_cases(table)

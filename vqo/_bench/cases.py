@@ -28,6 +28,7 @@ KINDS = {
     "ddsim": KindInfo(4, ("mqt.ddsim",)),
     "distance": KindInfo(10_000),
     "formula": KindInfo(0),
+    "counts": KindInfo(0, ("qdk",)),
     "omitted": KindInfo(0),
 }
 

@@ -20,9 +20,8 @@ def prepare_composed(session: Session) -> Prepared:
     def measure() -> Outcome:
         from vqo._studies.block_costs import as_block, toffolis_by_block
         from vqo._studies.estimate import logical_estimate
-        from vqo._studies.hardware import hardware_of
-        from vqo._studies.physical import frontier
-        from vqo._studies.workload import of_circuit
+        from vqo._studies.physical import stored_figures
+        from vqo._studies.workload import of_circuit, of_counts
         from vqo._verify.ladder import verify_composed
         from vqo.circuit._counts import count
 
@@ -36,9 +35,10 @@ def prepare_composed(session: Session) -> Prepared:
         attack = instance.attack(asdict(logical))
         figures |= {name: value for name, value in attack.items() if not isinstance(value, str)}
         with suppress(InputError):  # qdk is absent, or has no answer
-            physical = asdict(frontier(of_circuit(logical), hardware_of())[0])
-            physical["estimated_seconds"] = float(f"{physical.pop('seconds'):.4g}")
-            figures |= physical | {"error_budget": logical.error_budget}
+            figures |= stored_figures(of_circuit(logical))
+            if "qubits_if_recycled" in attack:  # priced from the two counts that papers give
+                stated = {"qubits": attack["qubits_if_recycled"], "toffoli": logical.toffoli}
+                figures["as_counts"] = stored_figures(of_counts(stated))
         evidence = verify_composed(instance.program_claim, session.effort())._as_row()
         return origin | {"counts": counts, "figures": figures, "evidence": evidence}
 

@@ -113,6 +113,13 @@ def _formula(session: Session) -> Prepared:
     return Prepared(figures, lambda: {"figures": figures})
 
 
+def _counts(session: Session) -> Prepared:
+    from vqo._studies.physical import stored_figures
+    from vqo._studies.workload import of_counts
+
+    return Prepared((), lambda: {"figures": stored_figures(of_counts(session.case.settings))})
+
+
 def _omitted(session: Session) -> Prepared:
     case = session.case
     left_out = toolchains(session.catalogue)[case.toolchain].left_out
@@ -130,5 +137,6 @@ _BY_KIND: dict[str, Callable[[Session], Prepared]] = {
     "ddsim": _ddsim,
     "distance": _distance,
     "formula": _formula,
+    "counts": _counts,
     "omitted": _omitted,
 }

@@ -9,7 +9,7 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
-from vqo._bench.built_cases import built_cases, omitted_cases
+from vqo._bench.built_cases import built_cases, counts_cases, omitted_cases
 from vqo._bench.cases import KINDS, Case, Limits
 from vqo._bench.file_cases import file_cases, takes_file
 from vqo._bench.fingerprint import digest
@@ -185,7 +185,7 @@ def _idle_expectations(suite: Suite) -> Iterator[str]:
 def _expanded(
     table: CaseTable, exports: Path | None, limits: Limits, is_bundled: bool
 ) -> Iterator[Case]:
-    unread = omitted_cases if table.kind == "omitted" else built_cases
+    unread = {"omitted": omitted_cases, "counts": counts_cases}.get(table.kind, built_cases)
     for case in file_cases(table, exports) if table.reads_files else unread(table):
         kind = KINDS.get(case.kind, table.kind_info)
         case = replace(

@@ -75,6 +75,8 @@ class CaseTable:
         for key in ("bits", "set", "controlled") if kind == "all-widths" else ():
             if key in keys:
                 raise InputError(f"an all-widths case takes no `{key}`")
+        if kind == "counts" and (others := sorted(keys.keys() - {"kind", "set"})):
+            raise InputError(f"a counts case takes no `{others[0]}`")
         if kind != "accuracy" and ("against" in keys) != (kind == "distance"):
             raise InputError(
                 "a distance case needs `against`, and only an accuracy may have it too"

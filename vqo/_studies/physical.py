@@ -8,15 +8,16 @@ import sys
 import tempfile
 from collections.abc import Sequence
 from contextlib import AbstractContextManager, redirect_stdout
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 from unittest import mock
 
 from vqo._errors import InputError
-from vqo._studies.estimate import t_per_rotation
-from vqo._studies.hardware import Hardware
-from vqo._studies.workload import Workload
+from vqo._studies.estimate import logical_estimate, t_per_rotation
+from vqo._studies.hardware import Hardware, hardware_of
+from vqo._studies.workload import Workload, of_circuit
+from vqo.circuit import Block, Circuit
 
 DISTANCES = range(3, 100, 2)
 # qdk tries every sequence of up to three of these, so the large ones are thinned out.
@@ -66,6 +67,18 @@ def frontier(work: Workload, hardware: Hardware) -> list[Layout]:
     raise InputError(
         f"no layout of {hardware.name} meets the error budget of {work.error_budget:g}: {cause}"
     )
+
+
+def stored_figures(work: Workload) -> dict[str, Any]:
+    """The fastest layout of the default machine, as a row of results holds it."""
+    figures = asdict(frontier(work, hardware_of())[0])
+    figures["estimated_seconds"] = float(f"{figures.pop('seconds'):.4g}")
+    return figures | {"error_budget": work.error_budget}
+
+
+def physical_figures(circuit: Circuit | Block) -> dict[str, Any]:
+    """The physical figures of `vqo.estimate` with its defaults, for a study's row."""
+    return stored_figures(of_circuit(logical_estimate(circuit)))
 
 
 def rotation_prices(work: Workload) -> list[int]:

@@ -50,7 +50,7 @@ def of_circuit(logical: LogicalEstimate, charge: str = "t") -> Workload:
     return _taking_time(work)
 
 
-def of_counts(counts: Mapping[str, object], error_budget: float) -> Workload:
+def of_counts(counts: Mapping[str, object], error_budget: float = 1e-3) -> Workload:
     """A count may be written as papers do, as in 6.5e9."""
     require_budget(error_budget)
     given = {name: _whole(name, value) for name, value in counts.items()}
