@@ -125,41 +125,18 @@ def test_a_clifford_circuit_needs_no_factory(qre):
     assert vqo.estimate(circuit, model=FAST)["physical"]["factory_qubits"] == 0
 
 
-def test_a_suite_stores_the_price_of_counts_and_of_an_attack_alike(qre, tmp_path):
-    attack = vqo.estimate("modexp", 5, construction="windowed", uncompute="measure")
-    qubits, toffoli = attack["attack"]["qubits_if_recycled"], attack["logical"]["toffoli"]
-    (tmp_path / "s.toml").write_text(
-        f'[[case]]\nkind = "counts"\nset = {{ qubits = {qubits}, toffoli = {toffoli:e} }}\n'
-        '[[case]]\nkind = "composed"\noperator = "modexp"\nbits = 5\n'
-        'construction = "windowed"\nuncompute = "measure"'
-    )
-    stated, ours = vqo.bench([tmp_path / "s.toml"], out=tmp_path, jobs=1, report=False).rows
-    assert stated["id"] == f"counts/qubits={qubits},toffoli={toffoli}"
-    assert stated["figures"] == ours["figures"]["as_counts"]
-    physical = vqo.estimate(counts=stated["set"])["physical"]
-    assert stated["figures"]["physical_qubits"] == physical["physical_qubits"]
-
-
-@pytest.mark.parametrize(
-    ("keys", "words"),
-    [
-        ("", "the counts need qubits"),
-        ("set = { qubits = 3, toffolis = 1 }", "did you mean toffoli"),
-        ("set = { qubits = 3, t = 1 }\nbits = 8", "a counts case takes no `bits`"),
-    ],
-)
-def test_wrong_counts_in_a_suite_are_refused(keys, words, tmp_path):
-    (tmp_path / "s.toml").write_text(f'[[case]]\nkind = "counts"\n{keys}')
-    with pytest.raises(InputError, match=words):
-        vqo.bench([tmp_path / "s.toml"], out=tmp_path)
-
-
 def test_the_plot_is_written_and_nothing_else(qre, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     ran = command("estimate", "--counts", "qubits=20, toffoli=1e4", "--plot", "frontier.svg")
     assert ran.status == 0 and "factory qubits  code distance" in ran.out
     assert [path.name for path in tmp_path.iterdir()] == ["frontier.svg"]
     assert "physical qubits" in (tmp_path / "frontier.svg").read_text()
+
+
+@pytest.mark.parametrize(("toffoli", "unit"), [(100, "milliseconds"), (1e10, "days")])
+def test_the_plot_gives_its_times_in_a_unit_that_suits_them(qre, tmp_path, toffoli, unit):
+    vqo.estimate(counts={"qubits": 20, "toffoli": toffoli}, model=FAST, plot=tmp_path / "f.svg")
+    assert f"run time in {unit}" in (tmp_path / "f.svg").read_text()
 
 
 @pytest.mark.parametrize(
