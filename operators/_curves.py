@@ -1,5 +1,7 @@
 """Curves y² = x³ + a·x + b modulo a prime: their points, and the parameters that name one."""
 
+from collections.abc import Mapping
+from contextlib import suppress
 from random import Random
 from typing import Any, NamedTuple
 
@@ -129,6 +131,16 @@ CURVE_PARAMETERS = [
     Parameter("curve", lambda bits: AUTO, _curve_name),
     *map(number, ("modulus", "a", "b", "px", "py")),
 ]
+
+
+def curve_bits(settings: Mapping[str, Any]) -> int | None:
+    """The length of the modulus that these settings give or name."""
+    with suppress(InputError):  # it is raised again, with the parameter's name, when they are read
+        if "modulus" in settings:
+            return int(Parameter("modulus").parse(settings["modulus"], 0)).bit_length() or None
+        if (name := _curve_name(settings.get("curve", AUTO), 0)) in _NAMED:
+            return _NAMED[name][0].modulus.bit_length()
+    return None
 
 
 def completed_curve(bits: int, curve: str, px: Any, py: Any, **numbers: Any) -> dict[str, Any]:

@@ -16,6 +16,7 @@ from _curves import (
     Point,
     completed_curve,
     completed_point,
+    curve_bits,
     number,
 )
 from _jacobian import combination
@@ -138,4 +139,5 @@ ecdlp = Operator(
     shortlist=SHORTLIST,
     completed=_completed,
     attack=logarithm,
+    implied_bits=curve_bits,
 )

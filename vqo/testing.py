@@ -79,7 +79,8 @@ def _spec(
 ) -> Spec:
     catalogue = Catalogue(operators)
     operator = catalogue.find(_operator(given))
-    width, typed = width_of(operator, bits), catalogue.typed(_operator(given), bits, settings)
+    typed = catalogue.typed(_operator(given), bits, settings)
+    width = width_of(operator, bits, typed)
     spec = operator.spec(width, **parameter_values(operator, operator.parameters, width, typed))
     return Form(controlled=controlled).applied_to(spec, operator.name)
 

@@ -122,6 +122,16 @@ def test_a_name_stands_for_its_numbers():
     assert CATALOGUE.settings("ec_add", 256, {n: named[n] for n in ("modulus", "a", "b")}) == named
 
 
+def test_the_width_follows_from_the_curve_unless_it_is_given():
+    def width(bits=None, **settings):
+        return CATALOGUE.instance("ecdlp", bits, "inverse", settings).bits
+
+    assert (width(), width(curve="P-384"), width(window=4)) == (256, 384, 256)
+    assert (width(modulus="0x61", a=2, b=3), width(9, modulus=97, a=2, b=3)) == (7, 9)
+    with pytest.raises(InputError, match="parameter modulus: 'p' is not a whole number"):
+        width(modulus="p")
+
+
 def test_a_written_circuit_is_checked_on_its_own_curve(tmp_path):
     path = tmp_path / "oracle.qasm"
     vqo.emit("ecdlp", 3, settings=THIRTEEN_POINTS | {"window": 3}, output=path)

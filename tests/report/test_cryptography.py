@@ -114,7 +114,7 @@ def machine(seconds):
 def test_published_counts_are_priced_beside_ours_and_labelled():
     figures = {"as_counts": machine(3600), "qubits_if_recycled": 2800, "expected_runs": 1.5}
     prices = [
-        Row(suite="published-attacks", id=str(qubits), kind="counts", figures=machine(7200),
+        Row(suite="published-attacks", id=str(toffoli), kind="counts", figures=machine(7200),
             settings={"qubits": qubits, "toffoli": int(toffoli)})
         for qubits, toffoli in [(6189, 2.62e9), (1399, 7.1e8), (1806, 2.55e9), (1399, 5)]
     ]  # fmt: skip

@@ -248,7 +248,7 @@ class Catalogue:
         way, start = cast(Uncompute, uncompute), cast(Target, target)
         form = Form(way, controlled, xor, plain_toffolis, start, inverse)
         operator, settings = self.find(name), settings or {}
-        width = width_of(operator, bits)
+        width = width_of(operator, bits, settings)
         bind = partial(bound_instance, operator, width, form=form)
         named = construction_of(operator, construction) if construction else None
         if max_qubits is not None:

@@ -41,7 +41,7 @@ class Contest:
         form: Form,
     ) -> None:
         self.operator = found = catalogue.find(operator)
-        self.bits = width_of(found, bits)
+        self.bits = width_of(found, bits, settings)
         named = [construction_of(found, given) for given in constructions]
         self._constructions = named or taking([*found.constructions], found, settings)
         if not self._constructions:

@@ -80,6 +80,9 @@ def guarded_operator(operator: Operator, path: Path | None) -> Operator:
         if operator.attack is not None:
             attack = guard.function("attack", operator.attack, partial(_named_values, "attack"))
             operator = replace(operator, attack=attack)
+        if operator.implied_bits is not None:
+            implied = guard.function("implied_bits", operator.implied_bits, lambda bits: bits)
+            operator = replace(operator, implied_bits=implied)
     return replace(
         operator, spec=spec, constructions=constructions, parameters=parameters, shortlist=shortlist
     )

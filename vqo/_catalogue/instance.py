@@ -253,7 +253,11 @@ def bound_instance(
     return instance
 
 
-def width_of(operator: Operator, bits: int | None) -> int:
+def width_of(
+    operator: Operator, bits: int | None, settings: Mapping[str, Setting] | None = None
+) -> int:
+    if bits is None and settings and operator.implied_bits:
+        bits = operator.implied_bits(settings)
     width = operator.bits if bits is None else bits
     if width is None:
         raise InputError(f"{operator.name} needs a width: give --bits")

@@ -74,7 +74,8 @@ class Operator:
     `spec` raises InputError for values that make no sense. `default` names the default
     construction, or several, of which the one with fewest gates is taken; without it, that is
     chosen from the exact ones. `default_measured` is the same for uncomputation by measurement,
-    which takes the fewest Toffolis with no rotations. `bits` is the width when none is given.
+    which takes the fewest Toffolis with no rotations. `bits` is the width when none is given,
+    unless `implied_bits` gives one. That takes the settings as they were typed, in a mapping.
 
     Choosing builds and counts every candidate. `shortlist` saves that time: it takes the width,
     `uncompute` and `controlled`, then the parameters by name, and names those that can be the
@@ -101,3 +102,4 @@ class Operator:
     program: Path | None = None
     completed: Callable[..., Mapping[str, Setting]] | None = None
     attack: Callable[..., Mapping[str, Setting]] | None = None
+    implied_bits: Callable[[Mapping[str, Setting]], int | None] | None = None
