@@ -333,7 +333,7 @@ def instance_of(
     return catalogue.instance(subject, bits, construction, settings, **form)
 
 
-def unusual_options(**form: object) -> list[str]:
+def unusual_options(**form: object) -> Sequence[str]:
     """Those that differ from their defaults."""
     usual = {"uncompute": "unitary", "target": "any", "max_qubits": None}
     return [name for name, value in form.items() if value != usual.get(name, False)]
