@@ -3,6 +3,7 @@
 import math
 import random
 
+import numpy as np
 import pytest
 from claims import claim_of, prove_circuit
 from hypothesis import given, settings
@@ -16,11 +17,13 @@ from vqo._formats.qasm_reader import parse_qasm
 from vqo._formats.qasm_writer import write_qasm
 from vqo._verify.ladder import Effort, verify
 from vqo.arith import Scratch, lookup, lookup_toffolis, oracle, xor
-from vqo.circuit import Gate
+from vqo.circuit import Block, Gate
 from vqo.circuit._counts import count
 from vqo.circuit._edits import selected
 from vqo.oqasm import CU, OqasmTypeError, Register, evaluate, inverse, within
+from vqo.oqasm._lookup import lookup_block
 from vqo.oqasm._lowering.blocks import BlockLowering
+from vqo.oqasm._lowering.lookups import Writer, lookup_gates
 from vqo.oqasm._lowering.lower import lower
 from vqo.oqasm._typecheck import flatten
 
@@ -54,6 +57,20 @@ def test_any_table_is_read_and_erased(entries, width, uncompute, draw):
     for name, figure in vars(real).items():
         bound = getattr(densest, name)
         assert figure <= bound if name in densest.upper_bounds else figure == bound, name
+
+
+@pytest.mark.parametrize("measured", [False, True])
+@pytest.mark.parametrize("inverted", [False, True])
+@pytest.mark.parametrize("split", [0, 3])
+def test_the_densest_table_is_held_in_few_rows_and_counts_the_same(split, inverted, measured):
+    shape = lookup_block(11, 1100, 24, split)
+    short, full = (
+        lookup_gates(shape, None, inverted, measured, False, writer) for writer in (None, Writer)
+    )
+    assert len(short) < len(full) / (1 if split else 3)
+    assert np.array_equal(np.concatenate([*short._table.pieces()]), full._table.rows)
+    blocks = [Block("b", g.qubits, [g], g.bits, at_most=True) for g in (short, full)]
+    assert count(blocks[0]) == count(blocks[1]) and blocks[0].size == len(full)
 
 
 def test_an_erasure_is_proved_for_all_outcomes_and_needs_each_fix_up():

@@ -98,9 +98,12 @@ class Block:
                 content.update(f"call{wiring}".encode() + step.block._content)
                 content.update(array("i", step.qubits))
             else:
-                size += len(step)
+                size += step._table.gates
                 content.update(f"gates{len(step), step._table.angles}".encode())
-                content.update(step._table.rows.astype("<i4").tobytes())
+                for cells in (step._table.rows, step._table.spans):
+                    content.update(
+                        b"" if cells is None else np.ascontiguousarray(cells, "<i4").data
+                    )
         vars(self).update(steps=steps, size=size, _content=content.digest())
 
     def _require_fit(self, step: Circuit | Call) -> None:

@@ -18,6 +18,12 @@ UNUSED = -1
 # The columns of a table. Three qubits start at OPERANDS. ARGUMENT is an index into the angles, or
 # the classical bit that is written. CONDITION is twice a bit, plus the value that it must have.
 KIND, OPERANDS, ARGUMENT, CONDITION, COLUMNS = 0, 1, 4, 5, 6
+_ROWS_AT_ONCE = 1024
+
+
+def step_in(column: int) -> int:
+    """From one qubit or classical bit to the next."""
+    return 2 if column == CONDITION else 1
 
 
 class Condition(NamedTuple):
@@ -43,6 +49,9 @@ class Table:
 
     rows: NDArray[np.int32]
     angles: tuple[Angle, ...] = ()
+    # Only in a Block that is `at_most`, which is counted and never run. For each row: how many
+    # Clifford gates it stands for, and the column whose qubit or bit counts up through them.
+    spans: NDArray[np.int32] | None = None
     # What a file says beside its gates. Neither is an argument, so that a table with other rows
     # never inherits them. `zeros` is where a qubit is 0 or is thrown away: the rows before, and the
     # qubit, in order. `lines` is the line of each row, for a reading that was asked for those.
@@ -53,6 +62,24 @@ class Table:
         table = Table(self.rows, self.angles)
         vars(table).update(zeros=zeros, lines=lines)
         return table
+
+    @property
+    def gates(self) -> int:
+        return len(self.rows) if self.spans is None else int(self.spans[:, 0].sum(dtype=np.int64))
+
+    def pieces(self) -> Iterator[NDArray[np.int32]]:
+        """A row for each gate, a few at a time if `spans` stand for many."""
+        if self.spans is None:
+            yield self.rows
+            return
+        for start in range(0, len(self.rows), _ROWS_AT_ONCE):
+            lengths, columns = self.spans[start : start + _ROWS_AT_ONCE].T
+            rows = np.repeat(self.rows[start : start + _ROWS_AT_ONCE], lengths, axis=0)
+            ends = np.cumsum(lengths)
+            for at in np.flatnonzero(lengths > 1).tolist():
+                steps = np.arange(lengths[at]) * step_in(columns[at])
+                rows[ends[at] - lengths[at] : ends[at], columns[at]] += steps
+            yield rows
 
     def kept(self, mask: NDArray[np.bool_]) -> Table:
         """Some of the rows, with their lines and with every zero in its place among them."""

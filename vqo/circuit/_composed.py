@@ -116,7 +116,7 @@ class _Part(NamedTuple):
 
 def _narrowed(circuit: Circuit, profiler: Profiler) -> _Part:
     """The gates on just the qubits that they use, so that a few in a wide block cost little."""
-    if len(circuit) < circuit.qubits:
+    if len(circuit) < circuit.qubits and circuit._table.spans is None:
         table = replace(circuit._table, rows=circuit._table.rows.copy())
         used = np.unique(table.operands[table.operands != UNUSED])
         table.operands[:] = np.where(

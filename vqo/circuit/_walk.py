@@ -52,11 +52,13 @@ def profile(circuit: Circuit, rotation_weight: Weigher | None = None, t_weight: 
     if rotation_weight is not None:
         prices[:] = rotation_weight(offsets)
     edges, counted = np.zeros(circuit.qubits, np.uint8), np.zeros(len(Gate), np.int64)
-    found = fastest(_walk, len(circuit))(
-        circuit._table.rows, circuit.bits, classes, prices, t_weight,
-        _PARTS, _IS_TOFFOLI, _HAS_BIT, edges, counted,
-    )  # fmt: skip
-    runs, cx, depth, t, t_depth, rotations, toffoli_depth = map(int, found)
+    layers = np.zeros((3, circuit.qubits + circuit.bits + 1), np.int64)
+    walk, tables = fastest(_walk, circuit._table.gates), (_PARTS, _IS_TOFFOLI, _HAS_BIT)
+    found = [
+        walk(rows, classes, prices, t_weight, *tables, layers, edges, counted)
+        for rows in circuit._table.pieces()
+    ]
+    runs, cx, t, rotations = (int(sum(parts)) for parts in zip(*found, strict=True))
     kinds = counted.tolist()
     totals = Totals(
         gates=runs + cx,
@@ -68,7 +70,7 @@ def profile(circuit: Circuit, rotation_weight: Weigher | None = None, t_weight: 
         measurements=kinds[Gate.MEASURE],
         barriers=kinds[Gate.BARRIER],
     )
-    return Profile(totals, (depth, t_depth, toffoli_depth), edges)
+    return Profile(totals, tuple(layers.max(axis=1).tolist()), edges)
 
 
 def rotation_angles(circuit: Circuit) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
@@ -114,19 +116,18 @@ _DEPTH, _T_DEPTH, _TOFFOLI_DEPTH = range(3)
 
 def _walk(
     rows: NDArray[np.int32],
-    bits: int,
     classes: NDArray[np.int8],
     prices: NDArray[np.int64],
     t_weight: int,
     parts: NDArray[np.int8],
     is_toffoli: NDArray[np.bool_],
     has_bit: NDArray[np.bool_],
+    layers: NDArray[np.int64],
     edges: NDArray[np.uint8],
     kinds: NDArray[np.int64],
-) -> tuple[int, int, int, int, int, int, int]:
+) -> tuple[int, int, int, int]:
     """A conditional gate counts in full, and waits for the gates that its bit depends on."""
     qubits = len(edges)
-    layers = np.zeros((3, qubits + bits + 1), np.int64)
     depth, t_depth, toffoli_depth = layers[_DEPTH], layers[_T_DEPTH], layers[_TOFFOLI_DEPTH]
     runs = cx = t = rotations = 0
     for row in rows:
@@ -171,4 +172,4 @@ def _walk(
             elif kind == ROTATION:
                 rotations += 1
                 t_depth[a] += prices[argument, -1 - part[2]]
-    return runs, cx, depth.max(), t, t_depth.max(), rotations, toffoli_depth.max()
+    return runs, cx, t, rotations

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vqo.circuit import Circuit, Gate
-from vqo.circuit._circuit import COLUMNS, CONDITION, OPERANDS, UNUSED
+from vqo.circuit._circuit import COLUMNS, CONDITION, OPERANDS, UNUSED, step_in
 from vqo.oqasm._lookup import Lookup
 from vqo.oqasm._lookup_shape import Table, depth, erasure_split, products
 from vqo.oqasm._lookup_steps import (
@@ -41,7 +41,7 @@ def lookup_gates(
 
     A proof gives unknown coefficients for the table, and a `writer` that can take them.
     """
-    writer = writer or Writer
+    writer = writer or (_DensestWriter if table is None else Writer)
     if inverted and measured:
         if isinstance(lookup, TreeLookup):
             return _tree_erasure(lookup, table)
@@ -203,3 +203,27 @@ class Writer(Emitter):
             at += len(values)
         rows[at:] = single[copied:]
         return replace(circuit, _table=replace(circuit._table, rows=rows))
+
+
+class _DensestWriter(Writer):
+    """A wide table has tens of millions of gates. Those on consecutive wires share one row."""
+
+    def __init__(self, qubits: int, measured: bool, plain_toffolis: bool) -> None:
+        super().__init__(qubits, measured, plain_toffolis)
+        self._spans: list[tuple[int, int, int]] = []
+        self._rows_of_runs = 0
+
+    def _many(self, start: tuple[int, ...], column: int, values: NDArray[np.int32]) -> None:
+        if len(values) > 1 and (values[1:] - values[:-1] == step_in(column)).all():
+            self._spans.append((len(self._builder) + self._rows_of_runs, len(values), column))
+            values = values[:1].copy()
+        self._rows_of_runs += len(values)
+        super()._many(start, column, values)
+
+    def finish(self) -> Circuit:
+        circuit = super().finish()
+        if not self._spans:
+            return circuit
+        spans, found = np.ones((len(circuit), 2), np.int32), np.array(self._spans)
+        spans[found[:, 0]] = found[:, 1:]
+        return replace(circuit, _table=replace(circuit._table, spans=spans))
