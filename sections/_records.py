@@ -270,7 +270,7 @@ def prices_table(contests: Sequence[Contest], prices: Sequence[Row]) -> Table:
     table = Table(
         "cryptography-prices",
         "Whole attacks on one machine",
-        "qdk's fastest layout for one run, as `vqo estimate --counts` gives it from two counts: "
+        "qdk's fastest layout for one run, as vqo estimate gives it from two counts alone: "
         "the qubits, and the Toffolis, each of which takes a CCZ state. Our lines recycle the "
         "exponent's qubits, count every AND, and like the others leave out measurements. A total "
         "alone is priced as one long run. Published counts are not checked here, and these are "
