@@ -133,6 +133,12 @@ def test_the_plot_is_written_and_nothing_else(qre, tmp_path, monkeypatch):
     assert "physical qubits" in (tmp_path / "frontier.svg").read_text()
 
 
+@pytest.mark.parametrize(("toffoli", "unit"), [(100, "milliseconds"), (1e10, "days")])
+def test_the_plot_gives_its_times_in_a_unit_that_suits_them(qre, tmp_path, toffoli, unit):
+    vqo.estimate(counts={"qubits": 20, "toffoli": toffoli}, model=FAST, plot=tmp_path / "f.svg")
+    assert f"run time in {unit}" in (tmp_path / "f.svg").read_text()
+
+
 @pytest.mark.parametrize(
     ("counts", "model", "budget", "words"),
     [
