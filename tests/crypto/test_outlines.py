@@ -87,7 +87,13 @@ KARATSUBA = [
 DIVISION = "within(seq(invert, multiply), write)"
 ONE_X = "within(xor_const(4, x), zero_test(len(x))(scratch, x=x, z=z[:1]))"
 WRONG_CIRCUITS = {
-    "the value at one x": ("inverse", "_reciprocal.py", DIVISION, f"seq({DIVISION}, {ONE_X})", "z may end"),
+    "the value at one x": (
+        "inverse",
+        "_reciprocal.py",
+        DIVISION,
+        f"seq({DIVISION}, {ONE_X})",
+        "z may end",
+    ),
     "the sign at one x": (
         "inverse",
         "_reciprocal.py",
@@ -95,13 +101,43 @@ WRONG_CIRCUITS = {
         f"seq({DIVISION}, within({ONE_X.replace('z[:1]', 'flag')}, RZ(1, flag[0])))",
         "other gates than X and CX",
     ),
-    "a round too few": ("replay", "_walk.py", "rounds = 2 * bits - 2", "rounds = 2 * bits - 3", "outline"),
-    "a round too narrow": ("replay", "_walk.py", "rounds + 1 - done", "max(rounds - 2 - done, 2)", "may"),
+    "a round too few": (
+        "replay",
+        "_walk.py",
+        "rounds = 2 * bits - 2",
+        "rounds = 2 * bits - 3",
+        "outline",
+    ),
+    "a round too narrow": (
+        "replay",
+        "_walk.py",
+        "rounds + 1 - done",
+        "max(rounds - 2 - done, 2)",
+        "may",
+    ),
     "the start": ("replay", "_walk.py", "if(-(prime >> 1),", "if(1 - (prime >> 1),", "may"),
-    "a narrow coefficient": ("inverse", "_reciprocal.py", "(done + 1, bits + 1)", "(done + 1, bits)", "may"),
-    "the choice at the end": ("inverse", "_reciprocal.py", "cx(record.is_negative, first[-1])", "seq()", "y may hold"),
+    "a narrow coefficient": (
+        "inverse",
+        "_reciprocal.py",
+        "(done + 1, bits + 1)",
+        "(done + 1, bits)",
+        "may",
+    ),
+    "the choice at the end": (
+        "inverse",
+        "_reciprocal.py",
+        "cx(record.is_negative, first[-1])",
+        "seq()",
+        "y may hold",
+    ),
     "the scale": ("inverse", "_reciprocal.py", "1 - rounds, prime", "-rounds, prime", "z may end"),
-    "a middle term": ("inverse", "_products.py", "outer in (low, high)", "outer in (low, low)", "may hold"),
+    "a middle term": (
+        "inverse",
+        "_products.py",
+        "outer in (low, high)",
+        "outer in (low, low)",
+        "may hold",
+    ),
     "one table entry": (
         "inverse",
         "_windows.py",
@@ -109,10 +145,28 @@ WRONG_CIRCUITS = {
         "for qubit, _ in part), [*table[:-1], table[-1] ^ 1]))",
         "may",
     ),
-    "the curve's term": ("replay", "ec_add.py", "3 * px % modulus", "2 * px % modulus", "y may hold"),
-    "the last shift": ("replay", "ec_add.py", "_take_from(-py, y,", "_take_from(py, y,", "y may end"),
-    "an ancilla": ("replay", "_replay.py", "[xor_const(offset, even), uncentre", "[uncentre", "may"),
-}  # fmt: skip
+    "the curve's term": (
+        "replay",
+        "ec_add.py",
+        "3 * px % modulus",
+        "2 * px % modulus",
+        "y may hold",
+    ),
+    "the last shift": (
+        "replay",
+        "ec_add.py",
+        "_take_from(-py, y,",
+        "_take_from(py, y,",
+        "y may end",
+    ),
+    "an ancilla": (
+        "replay",
+        "_replay.py",
+        "[xor_const(offset, even), uncentre",
+        "[uncentre",
+        "may",
+    ),
+}
 NAMES = (
     "_reciprocal.py",
     "LEAST_TO_SPLIT = ",
@@ -130,13 +184,25 @@ def test_a_wrong_point_addition_is_not_proved(tmp_path, without_tests, fault):
 
 
 WRONG_INVARIANTS = {
-    "u·v falls faster": ("_walk_proof.py", "prime.bit_length() - 2 - done", "prime.bit_length() - 2 - 2 * done"),
+    "u·v falls faster": (
+        "_walk_proof.py",
+        "prime.bit_length() - 2 - done",
+        "prime.bit_length() - 2 - 2 * done",
+    ),
     "another sum": ("_walk_proof.py", "new.v * new.r == prime", "new.v * new.r == prime + 1"),
     "r and s exchanged": ("_walk_proof.py", "either(turns, s, r)", "either(turns, r, s)"),
-    "no prime": ("_walk_proof.py", "proof.take_for_prime(prime)", "proof.take_for_prime(prime + 2)"),
+    "no prime": (
+        "_walk_proof.py",
+        "proof.take_for_prime(prime)",
+        "proof.take_for_prime(prime + 2)",
+    ),
     "another scale": ("_reciprocal_proof.py", "pow(2, done, prime)", "pow(2, done + 1, prime)"),
-    "a tighter bound": ("_reciprocal_proof.py", "min(prime, 1 << done)", "min(prime - 2, 1 << done)"),
-}  # fmt: skip
+    "a tighter bound": (
+        "_reciprocal_proof.py",
+        "min(prime, 1 << done)",
+        "min(prime - 2, 1 << done)",
+    ),
+}
 
 
 @pytest.mark.parametrize("fault", WRONG_INVARIANTS)
