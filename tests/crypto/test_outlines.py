@@ -267,6 +267,12 @@ def test_a_faulty_outline_gives_unknown_and_its_cause(outline, cause):
     assert verdict.evidence == "unknown" and cause in verdict.reason
 
 
+def test_prove_gives_the_line_of_a_wrong_outline_and_asks_no_solver(tmp_path):
+    folders = changed(tmp_path, "modular.py", WRONG_INVARIANTS["another sum"])
+    verdict = vqo.prove("modinv", 20, operators=folders, time_limit=10)
+    assert verdict.reason.startswith("in invert: its outline fails at _walk_proof.py:")
+
+
 def test_a_symbol_of_one_proof_means_nothing_in_the_next():
     kept = []
 

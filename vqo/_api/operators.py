@@ -5,7 +5,7 @@ from __future__ import annotations
 import builtins
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -203,26 +203,32 @@ def prove(
         return prove_all_widths(*named, settings, form, effort, folder)
     catalogue = _catalogue(operators)
     instance = instance_of(catalogue, subject, bits, construction, settings, **form, **more)
-    if folder is None and not no_wrap and (by_blocks := _proved_by_blocks(instance, effort)):
-        return by_blocks
+    if folder is None and not no_wrap:
+        return _proved(instance, effort)
     verdict = _verified(instance, effort, no_wrap)
     if folder is None or not verdict:
         return verdict
     return certifying.certified_instance(instance, verdict, folder, time_limit)
 
 
-def _proved_by_blocks(instance: Instance, effort: Effort) -> Verdict | None:
+def _proved(instance: Instance, effort: Effort) -> Verdict:
     """A program that is small enough to flatten may still have a proof only block by block."""
     from vqo._verify import limits
     from vqo._verify.inputs.batches import domain_size
+    from vqo._verify.kernel.outlines import OUTLINE_FAILS
     from vqo._verify.ladder import verify_on_unknowns
 
-    flat = instance.flat
-    if not isinstance(flat, BlockOracle) or flat.is_large or not flat.has_specs:
-        return None
-    if instance.spec.real or domain_size(instance.spec) <= limits.ALL_CASES.cheap:
-        return None
-    return verify_on_unknowns(instance.program_claim, effort)
+    flat, spec = instance.flat, instance.spec
+    has_parts = isinstance(flat, BlockOracle) and flat.has_specs and not flat.is_large
+    if not has_parts or spec.real or domain_size(spec) <= limits.ALL_CASES.cheap:
+        return _verified(instance, effort, no_wrap=False)
+    by_blocks = verify_on_unknowns(instance.program_claim, effort)
+    if by_blocks or OUTLINE_FAILS in by_blocks.reason:  # its author should not wait for a solver
+        return by_blocks
+    whole = _verified(instance, effort, no_wrap=False)
+    if whole.verdict != "unknown":
+        return whole
+    return replace(whole, reason=f"{whole.reason}; block by block, {by_blocks.reason}")
 
 
 def _verified(instance: Instance, effort: Effort, no_wrap: bool) -> Verdict:

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import gc
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from vqo._collection import without_collection
 from vqo._errors import InputError
 from vqo._files import PathLike
 from vqo._formats.tape import Detail, Tape
@@ -62,7 +62,7 @@ class Source:
 
     def _circuit(self, detail: Detail) -> Circuit:
         tape = Tape(detail)
-        with blaming(self.file), _without_collection():
+        with blaming(self.file), without_collection():
             declared = self.read(tape)
             table = tape.table(declared.qubits)
         added, labels = tape.helpers, declared.labels
@@ -86,7 +86,7 @@ class Source:
     @cached_property
     def _nested(self) -> Block:
         tape = Tape(Detail.BLOCKS)
-        with blaming(self.file), _without_collection():
+        with blaming(self.file), without_collection():
             declared = self.read(tape)
             block = tape.block(declared.qubits, _WHOLE)
         if declared.rewrite and block.size <= MAX_GATES:
@@ -111,15 +111,3 @@ def blaming(
     except RecursionError:
         cause = "definitions, branches and expressions together are nested past the limit"
         raise InputError(cause, file, line()) from None
-
-
-@contextmanager
-def _without_collection() -> Iterator[None]:
-    """A reader keeps millions of small tuples, which Python would search for cycles many times."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()

@@ -21,6 +21,8 @@ from vqo._verify.kernel.grant import granted
 from vqo.forms._branches import NotAFormError
 from vqo.oqasm._composition import Wires
 
+OUTLINE_FAILS = "its outline fails"
+
 _TRUSTED = ["polynomials over the integers", "the traced reference", "Z3"]
 _SURELY_PRIME = 1 << 64  # below it, no composite number passes sympy's test
 
@@ -74,4 +76,4 @@ def _follow(outline: Callable[[], None]) -> None:
         cause = str(error) if isinstance(error, OutOfReachError) else repr(error)
         if isinstance(error, NotAFormError):
             cause = "it needs the value of a symbol, as an `if`, `and` or `abs` does"
-        raise OutOfReachError(f"its outline fails{place}: {cause}") from None
+        raise OutOfReachError(f"{OUTLINE_FAILS}{place}: {cause}") from None

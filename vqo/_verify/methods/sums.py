@@ -9,6 +9,7 @@ from typing import Any
 
 from vqo._claims.claim import Claim
 from vqo._claims.verdict import Verdict
+from vqo._collection import without_collection
 from vqo._verify import limits
 from vqo._verify.attempt import Attempt
 from vqo._verify.engines.symbolic.blast import outer_nodes
@@ -52,6 +53,7 @@ def by_full_adders(attempt: Attempt[Claim[Any]]) -> Verdict | None:
     return split.lift(replace(parts[0], cases=printable_size(spec)), parts)
 
 
+@without_collection()
 def _on_case(
     attempt: Attempt[Claim[Any]], case: Claim[Any], product: Claim[Any] | None = None
 ) -> Verdict:

@@ -73,10 +73,15 @@ class Knowledge:
 
     def shows(self, goal: Statement, hints: Hints = NO_HINTS) -> bool:
         """By division if it is an equation, and else or then by Z3."""
-        if (identity := _as_congruence(goal)) and self._divides(identity, hints):
-            return True
-        if isinstance(goal, Congruence):
-            return False
+        if identity := _as_congruence(goal):
+            if not (left := self._left_of(identity, hints)):
+                return True
+            if isinstance(goal, Congruence):  # Z3 may see that no sum in what is left has wrapped
+                hints = hints._replace(names=hints.names | self._names_in(goal))
+                half = goal.modulus // 2
+                terms = ((m, (c + half) % goal.modulus - half) for m, c in left.terms.items())
+                goal = equal(Polynomial(terms), 0)
+        assert isinstance(goal, Formula)
         facts = [fact for fact in self._seen(goal, hints) if isinstance(fact, Formula)]
         laws = [law for factors in hints.products for law in self._of_product(*factors)]
         return self._lemmas.prove(lemma_of([negation(goal), *facts, *laws], self.quantities))
@@ -90,14 +95,14 @@ class Knowledge:
     def have_same_bits(self, a: Number, b: Number, width: int, hints: Hints = NO_HINTS) -> bool:
         """Two numbers are also equal if they are congruent, and nearer than their modulus."""
         quantities = self.quantities
-        if self._divides(Congruence(a.polynomial - b.polynomial, 1 << width), hints):
+        if not self._left_of(Congruence(a.polynomial - b.polynomial, 1 << width), hints):
             return True
         gap = quantities.minus(*(quantities.remainder(n, 1 << width) for n in (a, b)))
         gap = quantities.tightened(gap)
         meanings = (quantities.meanings[unknown] for unknown in gap.polynomial.unknowns)
         moduli = {meaning.divisor for meaning in meanings if isinstance(meaning, Remainder)}
         return any(
-            self._divides(Congruence(gap.polynomial, modulus), hints)
+            not self._left_of(Congruence(gap.polynomial, modulus), hints)
             for modulus in sorted((moduli | self.primes) - {1 << width})
             if -modulus < gap.low <= gap.high < modulus
         ) or self.shows(equal(gap.polynomial, 0), hints)
@@ -123,11 +128,11 @@ class Knowledge:
             raise OutOfReachError(f"it needs {number} to be prime")
         self.primes.add(number)
 
-    def _divides(self, goal: Congruence, hints: Hints) -> bool:
+    def _left_of(self, goal: Congruence, hints: Hints) -> Polynomial:
         if time.monotonic() > self.deadline:
             raise TimeoutError
         facts = (fact for fact in self._seen(goal, hints) if isinstance(fact, Congruence))
-        return not left_of(goal, facts, self.quantities)
+        return left_of(goal, facts, self.quantities)
 
     def _seen(self, goal: Statement, hints: Hints) -> Iterator[Statement]:
         """The newest first."""
