@@ -1,18 +1,26 @@
 """Products, inverses and point additions are proved by outlines, and no wrong one is."""
 
+import math
 import shutil
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
+from random import Random
 
 import pytest
 
 import vqo
 from vqo import Spec
 from vqo._catalogue.catalogue import Catalogue
-from vqo._verify.ladder import Effort, verify_on_unknowns
+from vqo._verify.engines.blocks.callers import Caller
+from vqo._verify.engines.symbolic.logic import OutOfReachError
+from vqo._verify.kernel.composition import Composition, Premise
+from vqo._verify.kernel.outlines import by_outline
+from vqo._verify.ladder import Effort, verify, verify_on_unknowns
 from vqo._verify.methods import composed
 from vqo.arith import ANDS, Scratch, oracle
 from vqo.oqasm import Block, OqasmTypeError, Register, inverse, seq
+from vqo.oqasm._composition import BlockOracle
 
 OPERATORS = Path(__file__).parents[2] / "operators"
 CURVE = {"modulus": 13, "a": 2, "b": 5}
@@ -181,6 +189,40 @@ def test_a_wrong_point_addition_is_not_proved(tmp_path, without_tests, fault):
     folders = changed(tmp_path, "ec_add.py", *KARATSUBA, NAMES, change)
     verdict = on_unknowns("ec_add", 4, construction, CURVE, folders)
     assert verdict.evidence == "unknown" and cause in verdict.reason
+
+
+def mutant(flat, random):
+    """Without a step, with one twice or backwards, or with two of its wires exchanged."""
+    body, at = list(flat.body), random.randrange(len(flat.body))
+    step, kind = body[at], random.randrange(5)
+    if kind >= 3 and len(wires := list(step.wires)) > 1:
+        i, j = random.sample(range(len(wires)), 2)
+        wires[i], wires[j] = wires[j], wires[i]
+        body[at] = step._replace(wires=tuple(wires))
+    else:
+        body[at : at + 1] = [[], [step, step], [step.inverse()]][kind % 3]
+    return BlockOracle(flat.qubits, body, flat.inputs, flat.outputs)
+
+
+@pytest.mark.parametrize(
+    ("construction", "name", "mutants"),
+    [("inverse", "add a point", 30), ("inverse", "write a residue", 30), ("inverse", "divide", 6)],
+)
+def test_a_mutant_that_is_proved_is_right_on_every_input(construction, name, mutants):
+    curve = {"modulus": 7, "b": 3}
+    instance = Catalogue().instance("ec_add", 3, construction, curve, uncompute="measure")
+    composition, random = Composition(instance.program_claim), Random(0)
+    (block,) = (callee for callee in composition.uses if callee.name == name)
+    claim, wrong = composition.claim_of(Premise(block)), 0
+    assert by_outline(claim, block.outline, False, math.inf).proved
+    for _ in range(mutants):
+        caller = Caller(mutant(block.flat, random), None, composition.runners)
+        other = replace(claim, subject=caller)
+        if not verify(other, Effort(proof="required", shrinks=False)):
+            wrong += 1
+            with pytest.raises(OutOfReachError):
+                by_outline(other, block.outline, False, math.inf)
+    assert wrong >= mutants // 2
 
 
 WRONG_INVARIANTS = {
