@@ -42,7 +42,7 @@ def follow_reciprocal(prime: int, proof: Reasoning, x: int) -> None:
             plus = proof.name(either(old.even == 0, (now.first < 0) ^ (now.second < 0), plus))
             proof.after("xor if")
             proof.holds([*now, new.odd, new.even, last.odd], y=plus)
-            proof.show((old.even == 0) * old.even == 0)
+            proof.show((old.even == 0) * old.even == 0)  # so the choice changes no congruence
         first, second, minus = now
         total = 2 * first + 1 + either(plus, second, -1 - second)
         parts = either(old.swap, second, total), either(old.swap, total, second), minus ^ old.turns
@@ -89,5 +89,5 @@ def _show_invariant(
     proof.show(fits(first, most) & fits(second, most), using=own)
     scale *= pow(2, done, prime)
     proof.show((of_odd - scale * (2 * odd + 1)) % prime == 0, using=before)
-    if done < 2 * prime.bit_length() - 2:
+    if done < 2 * prime.bit_length() - 2:  # only a later round needs it
         proof.show((of_even - scale * 2 * even) % prime == 0, using=before)

@@ -46,8 +46,7 @@ class Machine:
         self._calls = 0
 
     def start(self, inverted: bool) -> None:
-        for piece in self._caller.runners.lowering.pieces(self._caller.flat, inverted):
-            self._waiting += [piece] * (1 if isinstance(piece, Glue) else piece.times)
+        self._waiting += self._caller.runners.lowering.pieces(self._caller.flat, inverted)
 
     def run(self, until: str | None = None, guesses: Mapping[str, Number] | None = None) -> Numbers:
         """To the end, or through the next call of that name.
@@ -72,6 +71,8 @@ class Machine:
                 self._calls += 1
                 logging.getLogger(__name__).info("followed %d calls of a block", self._calls)
             self._waiting.popleft()
+            if isinstance(piece, CallStep) and piece.times > 1:
+                self._waiting.appendleft(piece._replace(times=piece.times - 1))
             if is_met and self._last:
                 return self._read(self._last.left)
         if until is not None:
@@ -137,10 +138,12 @@ class Machine:
                 self._wires[wire] = bit
         else:
             before = self._read(met)
-            after = (
-                self._origin(call, met, guesses) if call.inverted else self._effect(call, before)
-            )
-            kept = {port for port in met if port in left and after[port][0] == before[port][0]}
+            if call.inverted:
+                after = self._origin(call, met, guesses)
+            else:
+                after = self._effect(call, before)
+            both = met.keys() & left.keys()
+            kept = {port for port in both if after[port].polynomial == before[port].polynomial}
             for port in met.keys() - kept:
                 self.write(met[port], constant(0))
             for port in (port for port in left if port not in kept):
