@@ -60,6 +60,14 @@ def test_a_wide_modular_product_is_proved_with_no_flags_and_assumes_nothing():
     assert {"wide product", "wide product, undone", "fold", "reduce"} <= verdict.parts.keys()
 
 
+def test_the_rounds_of_a_wide_gcd_are_proved_without_measurements():
+    instance = Catalogue().instance("modinv", 45, "signed")
+    composition = Composition(instance.program_claim)
+    widest = next(callee for callee in composition.uses if callee.name == "signed gcd round")
+    verdict = verify(composition.claim_of(Premise(widest)), Effort(proof="required"))
+    assert verdict.proved and verdict.method == "decision diagrams"
+
+
 def test_a_point_addition_is_proved_on_the_low_bits_of_wider_ports():
     verdict = vqo.prove("ec_add", 24, construction="inverse", settings={"modulus": 1009, "b": 3})
     assert verdict.label == "proved (composed)"

@@ -48,9 +48,9 @@ def test_carry_chains_are_proved_at_60_bits(name, construction):
     ("name", "bits", "construction", "settings", "method"),
     [
         ("add", 60, "paper-toffoli", {}, "Boolean normal form"),
-        ("add", 16, "lookahead", {}, "SMT"),
-        ("modadd", 20, "ands", {}, "SMT"),
-        ("add", 16, "paper-aqft", {"precision": 14}, "SMT"),
+        ("add", 16, "lookahead", {}, "decision diagrams"),
+        ("modadd", 20, "ands", {}, "decision diagrams"),
+        ("add", 16, "paper-aqft", {"precision": 14}, "decision diagrams"),
         ("mul", 60, "paper-qft", {}, "polynomial identities"),
         ("mul", 12, "paper-toffoli", {}, "exhaustive bit-sliced evaluation"),
         ("divmod", 11, "non-restoring", {}, "exhaustive bit-sliced evaluation"),
@@ -67,6 +67,12 @@ def test_carry_chains_are_proved_at_60_bits(name, construction):
 def test_the_method_follows_the_program(name, bits, construction, settings, method):
     proof = prove(CATALOGUE.instance(name, bits, construction, settings))
     assert (proof.evidence, proof.method) == ("proved", method)
+
+
+def test_the_solver_takes_what_is_too_large_for_diagrams(monkeypatch):
+    monkeypatch.setattr("vqo._verify.limits.FORMULA_DIAGRAM_NODES", 200)
+    proof = vqo.prove("modadd", 20, construction="ands")
+    assert (proof.evidence, proof.method) == ("proved", "SMT")
 
 
 def on_one_input(instance, action):

@@ -42,7 +42,7 @@ SOLVER_WORK = 4_000_000  # polls times nodes; about half a second
 LEAST_POLLS, MOST_POLLS = 1000, 12_000
 DIAGRAM_NODES_PER_BIT = 256  # of the ports
 # A patient proof's diagrams, of about 30 bytes a node. Those of a modular adder are quadratic.
-DIAGRAM_NODES_PER_PAIR, FORMULA_DIAGRAM_NODES = 24, 1 << 26
+DIAGRAM_NODES_PER_PAIR, FORMULA_DIAGRAM_NODES = 48, 1 << 26
 FALSE_LEMMAS = 256
 POLYNOMIAL_TERMS = 1 << 18
 EVALUATED_DEGREE, EVALUATED_CELLS = 3, 1 << 27  # a cell is one input in one case

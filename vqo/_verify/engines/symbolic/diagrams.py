@@ -25,10 +25,11 @@ class Diagrams:
     """
 
     def __init__(self, logic: Logic, free: Sequence[int], nodes: int, deadline: float) -> None:
-        from oxidd.bcdd import BCDDManager
+        # With complement edges, OxiDD 0.13 takes exponential time for some XORs of small diagrams.
+        from oxidd.bdd import BDDManager
 
         self._logic, self._nodes, self._deadline = logic, nodes, deadline
-        self.manager = BCDDManager(nodes, min(nodes, _CACHED_RESULTS), 1)
+        self.manager = BDDManager(nodes, min(nodes, _CACHED_RESULTS), 1)
         self.variable_of = dict(zip(free, self.manager.add_vars(len(free)), strict=True))
         self._of_node: dict[int, Any]
         self._of_node = {node: self.manager.var(v) for node, v in self.variable_of.items()}
@@ -44,12 +45,13 @@ class Diagrams:
                     raise TimeoutError
                 if node not in known:
                     op, a, b = self._logic.gates[node]
-                    known[node] = ON_SAMPLES[op](known[a], known[b])
+                    f, g = known[a], known[b]
+                    known[node] = g.imp_strict(f) if op == Op.AND_NOT else ON_SAMPLES[op](f, g)
+            return ~known[bit >> 1] if bit & 1 else known[bit >> 1]
         except DDMemoryError:
             raise OutOfReachError(
                 f"its decision diagrams take over {self._nodes:,} nodes"
             ) from None
-        return ~known[bit >> 1] if bit & 1 else known[bit >> 1]
 
 
 def _inputs(logic: Logic, bits: Iterable[Bit], cut: Sequence[int] = ()) -> list[int]:
