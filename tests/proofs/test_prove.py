@@ -71,7 +71,7 @@ def test_the_method_follows_the_program(name, bits, construction, settings, meth
 
 def test_the_solver_takes_what_is_too_large_for_diagrams(monkeypatch):
     monkeypatch.setattr("vqo._verify.limits.FORMULA_DIAGRAM_NODES", 200)
-    proof = vqo.prove("modadd", 20, construction="ands")
+    proof = prove(CATALOGUE.instance("modadd", 20, "ands"))
     assert (proof.evidence, proof.method) == ("proved", "SMT")
 
 
