@@ -276,7 +276,7 @@ def prices_table(contests: Sequence[Contest], prices: Sequence[Row]) -> Table:
         "alone is priced as one long run. Published counts are not checked here, and these are "
         "not their sources' own physical figures, whose machines differ.",
         ("problem", "source", "counts", "qubits", "Toffolis", "physical qubits", "code distance",
-         "hours", "in all runs"),
+         "hours", "hours in all runs"),
     )  # fmt: skip
     machines = set()
 

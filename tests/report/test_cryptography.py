@@ -120,7 +120,7 @@ def test_published_counts_are_priced_beside_ours_and_labelled():
     ]  # fmt: skip
     table = tables_of(document_of([replace(rsa(10**9), figures=figures), *prices]))
     table = table["cryptography-prices"]
-    assert lines_of(table, "counts", "qubits", "hours", "in all runs") == [
+    assert lines_of(table, "counts", "qubits", "hours", "hours in all runs") == [
         ("measured", "2,800", "1", "1.5"),
         ("published", "6,189", "2", "–"),
         ("published", "1,399", "2", "18.3"),
