@@ -5,6 +5,7 @@ import os
 from random import Random
 
 import pytest
+import sympy
 
 import vqo
 from vqo import Construction, InputError, Operator, Parameter, Spec
@@ -52,6 +53,8 @@ def some_settings(name, bits, random):
     settings = {key: number() for key in sorted(parameters & {"c", "modulus"})}
     while len(settings) == 2 and math.gcd(*settings.values()) > 1:
         settings["c"] = number()
+    if name == "modinv":
+        settings["modulus"] = sympy.prevprime(max(settings["modulus"], 4))
     if settings and name.startswith("fixed_") and "div" not in name:
         settings["c"] -= 1 << bits - 1
     return {"entries": random.randint(1, 80)} if name == "lookup" else settings
@@ -63,6 +66,7 @@ def test_the_default_is_the_cheapest(name):
     widest = 14 if any(word in name for word in ("mul", "div", "square")) else 24
     for draw in range(DRAWS):
         bits = random.randint(widest - 4, widest) if draw < 2 else random.randint(1, widest)
+        bits = max(bits, 2) if name == "modinv" else bits  # the least odd prime takes two
         options = {
             "settings": some_settings(name, bits, random),
             "uncompute": ("unitary", "measure")[draw % 2],
