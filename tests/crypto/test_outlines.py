@@ -60,10 +60,10 @@ def test_a_wide_modular_product_is_proved_with_no_flags_and_assumes_nothing():
     assert {"wide product", "wide product, undone", "fold", "reduce"} <= verdict.parts.keys()
 
 
-def test_the_rounds_of_a_wide_gcd_are_proved_without_measurements():
-    instance = Catalogue().instance("modinv", 45, "signed")
-    composition = Composition(instance.program_claim)
-    widest = next(callee for callee in composition.uses if callee.name == "signed gcd round")
+@pytest.mark.parametrize("name", ["signed gcd round", "modular negate", "modular add"])
+def test_a_wide_block_of_unitary_gates_is_left_to_no_solver(name):
+    composition = Composition(Catalogue().instance("ec_add", 45, "replay").program_claim)
+    widest = next(callee for callee in composition.uses if callee.name == name)
     verdict = verify(composition.claim_of(Premise(widest)), Effort(proof="required"))
     assert verdict.proved and verdict.method == "decision diagrams"
 

@@ -94,7 +94,7 @@ def _search(formula: Formula, effort: Effort, solver_work: int) -> Finding:
         raise OutOfReachError("its formula allows no quick proof")
     counts_next = work <= effort.allows(limits.ENUMERATION) and (is_hard or not effort.is_patient)
     if effort.is_patient and not counts_next:
-        if not is_hard:
+        if not formula.trace.multiplies:
             with suppress(OutOfReachError):
                 return formula.by_diagrams(patient=True)
         return formula.by_solver(math.inf)
