@@ -1,6 +1,5 @@
 """Classical number theory, for parameters and their defaults."""
 
-import math
 from functools import cache
 from itertools import count
 from random import Random
@@ -8,8 +7,6 @@ from random import Random
 from vqo import InputError, Parameter
 from vqo.arith import require_unsigned
 from vqo.forms import gcd
-
-_SMALL_PRIMES = [n for n in range(2, 1000) if all(n % d for d in range(2, math.isqrt(n) + 1))]
 
 # From the RSA Factoring Challenge.
 _RSA_2048 = int(
@@ -26,17 +23,10 @@ SECP256K1_PRIME = 2**256 - 2**32 - 977
 
 @cache
 def is_prime(n: int) -> bool:
-    """Miller and Rabin's test, on 32 bases that depend on n."""
-    if n < 2 or any(n % prime == 0 for prime in _SMALL_PRIMES):
-        return n in _SMALL_PRIMES
-    twos = ((n - 1) & (1 - n)).bit_length() - 1
+    """By the Baillie–PSW test. A proof that needs the prime proves it."""
+    from flint import fmpz
 
-    def passes(base: int) -> bool:
-        power = pow(base, n >> twos, n)
-        return power == 1 or any(pow(power, 1 << k, n) == n - 1 for k in range(twos))
-
-    random = Random(n)
-    return all(passes(random.randrange(2, n - 1)) for _ in range(32))
+    return bool(fmpz(n).is_probable_prime())
 
 
 def square_root(square: int, prime: int) -> int | None:

@@ -5,7 +5,7 @@ from random import Random
 from typing import Any
 
 from _chords import OUTLINES, SHORTLIST, SLIDES, Chord
-from _curves import CURVE_PARAMETERS, Curve, completed_curve
+from _curves import CURVE_PARAMETERS, Curve, completed_curve, curve_bits
 from _inversion import inversion, write_residue
 from _numbers import cubic_roots
 from _products import product, reduced, residue
@@ -144,4 +144,5 @@ ec_add = Operator(
     bits=256,
     shortlist=SHORTLIST,
     completed=completed_curve,
+    implied_bits=lambda settings: max(curve_bits(settings) or 0, 256),
 )

@@ -111,8 +111,7 @@ def section(results: Results) -> Section:
             continue
         where = see(table, attacks) if name in ATTACKS else see(additions)
         found.say(
-            f"{_cost(name, row)}{where}. Its evidence: {results.evidence([row]).text}"
-            f"{_if_prime(row)}.",
+            f"{_cost(name, row)}{where}. Its evidence: {results.evidence([row]).text}.",
             _gate_by_gate(detailed[name]),
             *(_other_circuit(results, other) for other in contest.circuits[1:]),
             "It adds a fixed classical point P, uncontrolled, to any point but P, −P and −2P."
@@ -146,11 +145,6 @@ def _best_of_each_construction(rows: Sequence[Row]) -> list[Row]:
     """Fewest Toffolis first."""
     ranked = sorted(rows, key=lambda row: (row.counts["toffoli"], row.kind != "circuit"))
     return [same[0] for same in group(ranked, lambda row: row.construction).values()]
-
-
-def _if_prime(row: Row) -> str:
-    assumed = row.evidence.assumes if row.evidence else ()
-    return ", if the modulus is prime" if any(a.endswith("is prime") for a in assumed) else ""
 
 
 def _other_circuit(results: Results, row: Row) -> str:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable
 
 from vqo.reporting import Results, Row, Section, SectionWriter
@@ -179,8 +178,7 @@ def _is_proved_inexactly(row: Row) -> bool:
 
 def limitations(results: Results) -> Section:
     rows = results.rows
-    named = (name for row in rows if row.evidence for name in row.evidence.assumes)
-    assumed = dict.fromkeys(re.sub(r"^0x\w+ is prime$", "a modulus is prime", n) for n in named)
+    assumed = dict.fromkeys(name for row in rows if row.evidence for name in row.evidence.assumes)
     entries = [
         (True, "Unless it is said to be for all widths, a proof holds for one width and one choice "
          "of parameters. A test can miss a fault that few inputs meet. The readers, simulators "

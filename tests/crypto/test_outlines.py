@@ -278,12 +278,16 @@ def difference(outline, reference=lambda x, y: y - x, **domain):
     return verify_on_unknowns(instance.program_claim, Effort(proof="required"))
 
 
-def test_a_large_prime_is_named_as_assumed_and_a_small_one_is_checked():
-    def with_primes(*primes):
-        return difference(lambda proof, x, y: [*map(proof.take_for_prime, primes)])
+def test_a_prime_is_proved_and_not_assumed():
+    def with_prime(number):
+        return difference(lambda proof, x, y: proof.take_for_prime(number))
 
-    assert with_primes(2**61 - 1, 2**89 - 1).assumes == (f"{2**89 - 1:#x} is prime",)
-    assert "it needs 561 to be prime" in with_primes(561).reason
+    verdict = with_prime(2**255 - 19)
+    assert verdict.proved and not verdict.assumes and "FLINT" in verdict.proof.rests_on
+    passes_for_every_base_to_41 = 3_317_044_064_679_887_385_961_981
+    for composite in (561, passes_for_every_base_to_41, 1, -7):
+        assert f"it needs {composite} to be prime" in with_prime(composite).reason
+    assert "no prime of over 2048 bits" in with_prime(2**2203 - 1).reason
 
 
 def test_an_outline_gains_nothing_by_catching_a_refusal(without_tests):

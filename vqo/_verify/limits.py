@@ -56,6 +56,7 @@ OPEN_TERMS = 1 << 14
 QUICK_TOFFOLI_GATES = 1 << 21  # if no Toffoli is spelt in T gates
 QUICK_FOURIER_PRODUCT_GATES = 1 << 14
 LEFT_PER_BIT = 4  # terms that the full adders may leave in a sum, for each bit of the ports
+LONGEST_ROW = 4  # times the mean, in gates, for a circuit to be followed row by row
 NEEDLES, NEEDLE_CONDITIONS = 4, 8  # how many rare gates are tried, and what makes one rare
 
 # Real functions.
@@ -94,6 +95,7 @@ RANGE_PIECES = 1 << 12
 CASES_BEFORE_UNKNOWNS = 8
 # Proofs by an outline: the entries of a table that is listed, and the steps of one identity.
 LISTED_ENTRIES, DIVISION_STEPS = 1 << 10, 1 << 22
+PRIME_BITS = 2048
 # Steps run gate by gate: for the whole program, else for some calls, or for one call at least.
 WHOLE_STEPS, SOME_STEPS, ONE_CALL_STEPS = 200_000_000, 20_000_000, 4_000_000_000
 WORD_STEPS, PIECES = 10**11, 200_000

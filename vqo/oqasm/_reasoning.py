@@ -29,4 +29,4 @@ class Reasoning(Protocol):
         """Proves each fact in turn, and keeps it. `a % m == 0` is a congruence."""
 
     def take_for_prime(self, number: int) -> None:
-        """Lets lemmas use that it has no factors. From 2^64, the verdict lists that as assumed."""
+        """Proves that it is prime, and lets lemmas use that."""

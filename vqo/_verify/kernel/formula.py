@@ -75,6 +75,9 @@ class Formula:
     def enumeration(self) -> Enumeration:
         return Enumeration(self.logic, self.wrong)
 
+    def output(self, port: str) -> Bits:
+        return self.miter.on(self._claim.ports.outputs[port], self._claim.spec.outputs[port])
+
     def by_normal_form(self, method: str = "Boolean normal form") -> Finding | None:
         return self._finding(method, None) if self.wrong == FALSE else None
 
@@ -110,6 +113,9 @@ class Formula:
     def _finding(self, method: str, ones: set[int] | None, *solvers: str) -> Finding:
         if ones is not None:
             return method, self.miter.suspect(ones, set(self.nodes))
+        return method, self._proof(method, *solvers)
+
+    def _proof(self, method: str, *solvers: str) -> Verdict:
         passed = Verdict("pass", method, printable_size(self._claim.spec), caveats=self._caveats)
         rests_on = ["symbolic execution", "the traced reference", *solvers]
-        return method, granted(passed, self._claim, rests_on)
+        return granted(passed, self._claim, rests_on)

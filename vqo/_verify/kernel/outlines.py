@@ -24,7 +24,6 @@ from vqo.oqasm._composition import Wires
 OUTLINE_FAILS = "its outline fails"
 
 _TRUSTED = ["polynomials over the integers", "the traced reference", "Z3"]
-_SURELY_PRIME = 1 << 64  # below it, no composite number passes sympy's test
 
 
 def by_outline(
@@ -58,9 +57,8 @@ def by_outline(
     if undone:
         machine.start(inverted=True)
         require(ports.inputs, inputs, dict(spec.inputs), "backwards, ")
-    assumes = [f"{n:#x} is prime" for n in sorted(knowledge.primes) if n >= _SURELY_PRIME]
     verdict = Verdict("pass", "calls on their specs, by lemmas on integers", scope="composed")
-    return granted(verdict, claim, _TRUSTED, assumes)
+    return granted(verdict, claim, [*_TRUSTED, "FLINT"] if knowledge.primes else _TRUSTED)
 
 
 def _follow(outline: Callable[[], None]) -> None:

@@ -144,9 +144,6 @@ class Sums(Formula):
                 difference.add(self.logic.all_of(sorted(factors)), -coefficient << SPARE_BITS)
         return difference
 
-    def output(self, port: str) -> Bits:
-        return self.miter.on(self._claim.ports.outputs[port], self._claim.spec.outputs[port])
-
     def _expected(self) -> dict[str, Bits]:
         """Numbers that equal the outputs exactly where the reference does."""
         expected = {}

@@ -18,10 +18,12 @@ from vqo._verify.engines.symbolic.trace import Trace, trace
 from vqo._verify.inputs.batches import printable_size
 from vqo._verify.kernel.formula import Finding
 from vqo._verify.kernel.reductions import Split
+from vqo._verify.kernel.rows import Rows
 from vqo._verify.kernel.sums import Addition, Step, Sums
 from vqo._verify.methods.adders import Search, is_made_of_adders
 from vqo._verify.methods.lookahead import addition_behind
 from vqo._verify.methods.needles import failure_at_a_needle
+from vqo._verify.methods.rows import finding_by_rows
 from vqo._verify.methods.symbolic import verdict_on
 from vqo.circuit import Circuit
 from vqo.oqasm._control import PORT
@@ -66,6 +68,8 @@ def _on_case(
     try:
         return verdict_on(attempt, *rewritten(sums, new_sums))
     except OutOfReachError as obstacle:
+        if (verdict := _by_rows(attempt, case, sums.trace)) is not None:
+            return verdict
         if (failure := failure_at_a_needle(attempt, sums)) is not None:
             return failure
         is_covered = _is_plain(product or case) and (product or is_made_of_adders(sums))
@@ -73,6 +77,14 @@ def _on_case(
             attempt.is_disputed = True
             raise OutOfReachError(f"{_SUSPECT} ({obstacle})") from None
         raise
+
+
+def _by_rows(attempt: Attempt[Claim[Any]], case: Claim[Any], traced: Trace) -> Verdict | None:
+    widths = case.spec.outputs
+    port = max(case.wired_outputs, key=lambda p: len(_operations(traced, p, widths[p]) or ()))
+    rows = Rows(case, attempt.deadline, Logic(attempt.effort.allows(limits.NODES)), port)
+    finding = finding_by_rows(rows)
+    return finding and verdict_on(attempt, rows, finding)
 
 
 def new_formula(claim: Claim[Any], attempt: Attempt[Any]) -> Sums:
@@ -132,9 +144,9 @@ def _parts_of_a_turn(claim: Claim[Any]) -> int:
 
 def _most_gates(claim: Claim[Any]) -> int:
     parts = _parts_of_a_turn(claim)
-    if parts > 8:
+    if parts > 32:
         return limits.QUICK_FOURIER_PRODUCT_GATES
-    return limits.QUICK_GATES if parts == 8 else limits.QUICK_TOFFOLI_GATES
+    return limits.QUICK_GATES if parts >= 8 else limits.QUICK_TOFFOLI_GATES
 
 
 def _operations(traced: Trace, port: str, width: int) -> list[str] | None:

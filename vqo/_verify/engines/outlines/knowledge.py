@@ -11,6 +11,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from vqo._verify import limits
 from vqo._verify.engines.integers.numbers import Number
 from vqo._verify.engines.integers.polynomials import (
     Formula,
@@ -41,7 +42,7 @@ NO_HINTS = Hints()
 
 
 class Knowledge:
-    """`primes` are the numbers that it has taken for prime."""
+    """`primes` are the numbers that it has proved prime."""
 
     def __init__(self, deadline: float) -> None:
         self.quantities, self.deadline = Quantities(), deadline
@@ -122,9 +123,12 @@ class Knowledge:
         return quantities.defined(("reciprocal", residue, prime), 1, prime - 1, define)
 
     def take_for_prime(self, number: int) -> None:
-        from sympy import isprime
+        """FLINT's test is a proof, by Pocklington's criterion or by Jacobi sums."""
+        from flint import fmpz
 
-        if number not in self.primes and not isprime(number):
+        if number.bit_length() > limits.PRIME_BITS:
+            raise OutOfReachError(f"no prime of over {limits.PRIME_BITS} bits is proved")
+        if number not in self.primes and not fmpz(number).is_prime():
             raise OutOfReachError(f"it needs {number} to be prime")
         self.primes.add(number)
 

@@ -7,9 +7,10 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import reduce
-from itertools import chain
+from itertools import chain, compress
 from operator import xor
 from typing import Any
 
@@ -19,7 +20,7 @@ _CACHED_RESULTS = 1 << 18
 
 
 class Diagrams:
-    """OxiDD's diagrams of a formula's bits. Its `free` nodes are the inputs, asked in that order.
+    """OxiDD's diagrams of a formula's bits. They ask the `free` nodes in order, then other inputs.
 
     Every diagram is kept, so whether they fit in `nodes` does not depend on a garbage collector.
     """
@@ -31,27 +32,50 @@ class Diagrams:
         self._logic, self._nodes, self._deadline = logic, nodes, deadline
         self.manager = BDDManager(nodes, min(nodes, _CACHED_RESULTS), 1)
         self.variable_of = dict(zip(free, self.manager.add_vars(len(free)), strict=True))
-        self._of_node: dict[int, Any]
-        self._of_node = {node: self.manager.var(v) for node, v in self.variable_of.items()}
-        self._of_node[0] = self.manager.false()
+        self._known: dict[int, Any] = {node: self._variable(node) for node in free}
 
     def of(self, bit: Bit) -> Any:
-        from oxidd.util import DDMemoryError
+        return self._built(bit, self._known)
 
-        known = self._of_node
-        try:
-            for node in () if bit >> 1 in known else self._logic.cone([bit], known):
+    def first_case(self, diagram: Any) -> set[int] | None:
+        """The free nodes that are 1 in the least case that sets the diagram, if any does."""
+        values = diagram.pick_cube()
+        return None if values is None else set(compress(self.variable_of, values))
+
+    def _variable(self, node: int) -> Any:
+        if node not in self.variable_of:
+            (self.variable_of[node],) = self.manager.add_vars(1)
+        return self.manager.var(self.variable_of[node])
+
+    def _built(self, bit: Bit, known: dict[int, Any]) -> Any:
+        """It adds to the diagrams that are `known`."""
+        waiting = [bit >> 1]
+        with self._within_limit():
+            while waiting:
+                if (node := waiting[-1]) in known:
+                    waiting.pop()
+                    continue
                 if time.monotonic() > self._deadline:
                     raise TimeoutError
-                if node not in known:
-                    op, a, b = self._logic.gates[node]
+                op, a, b = self._logic.gates[node]
+                if op == Op.LEAF:
+                    known[node] = self._variable(node) if node else self.manager.false()
+                elif a in known and b in known:
                     f, g = known[a], known[b]
                     known[node] = g.imp_strict(f) if op == Op.AND_NOT else ON_SAMPLES[op](f, g)
+                else:
+                    waiting += a, b
             return ~known[bit >> 1] if bit & 1 else known[bit >> 1]
+
+    @contextmanager
+    def _within_limit(self) -> Iterator[None]:
+        from oxidd.util import DDMemoryError
+
+        try:
+            yield
         except DDMemoryError:
-            raise OutOfReachError(
-                f"its decision diagrams take over {self._nodes:,} nodes"
-            ) from None
+            cause = f"its decision diagrams take over {self._nodes:,} nodes"
+            raise OutOfReachError(cause) from None
 
 
 def _inputs(logic: Logic, bits: Iterable[Bit], cut: Sequence[int] = ()) -> list[int]:
@@ -63,9 +87,8 @@ def _inputs(logic: Logic, bits: Iterable[Bit], cut: Sequence[int] = ()) -> list[
 
 def first_case(logic: Logic, bit: Bit, nodes: int, deadline: float) -> set[int] | None:
     """The inputs that are 1 in a case that sets the bit. Raises OutOfReachError past `nodes`."""
-    inputs = _inputs(logic, [bit])
-    values = Diagrams(logic, inputs, nodes, deadline).of(bit).pick_cube()
-    return None if values is None else {n for n, one in zip(inputs, values, strict=True) if one}
+    diagrams = Diagrams(logic, _inputs(logic, [bit]), nodes, deadline)
+    return diagrams.first_case(diagrams.of(bit))
 
 
 def always_cancel(
