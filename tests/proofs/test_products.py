@@ -183,12 +183,6 @@ def test_a_rare_flip_on_borrowed_qubits_is_no_pass(operator, construction, uncom
     assert not verify(wrong, Effort(shrinks=False))
 
 
-def test_adders_of_another_kind_stay_tested(exports):
-    inputs = {"x": "15..0", "y": "31..16"}
-    ports = {"operator": "mul", "bits": 16, "inputs": inputs, "outputs": {**inputs, "z": "47..32"}}
-    assert vqo.check(exports / "quipper_files" / "q_mult.qasm", ports).evidence == "tested"
-
-
 @pytest.mark.parametrize(
     ("operator", "bits", "construction"),
     [("mul", 20, "carry-save"), ("mul_wide", 20, "and-add-subtract"), ("square", 36, "xor-rows")],

@@ -54,10 +54,13 @@ OPEN_TERMS = 1 << 14
 
 # Products.
 QUICK_TOFFOLI_GATES = 1 << 21  # if no Toffoli is spelt in T gates
-QUICK_FOURIER_PRODUCT_GATES = 1 << 14
+QUICK_FOURIER_PRODUCT_GATES = 1 << 15
 LEFT_PER_BIT = 4  # terms that the full adders may leave in a sum, for each bit of the ports
 LONGEST_ROW = 4  # times the mean, in gates, for a circuit to be followed row by row
-NEEDLES, NEEDLE_CONDITIONS = 4, 8  # how many rare gates are tried, and what makes one rare
+NODES_BETWEEN_ROWS = 16  # of the diagrams, for each bit of the ports
+RARITY = 8  # a test would have met a fault in more than one case of 2^8
+# The search for rare gates: its rounds times nodes, and how many of its cases are simulated.
+NEEDLE_WORK, NEEDLE_SUSPECTS = 1 << 26, 256
 
 # Real functions.
 MODEL_CASES = 64  # tested against the model, before it is proved

@@ -28,6 +28,8 @@ from vqo.circuit import Circuit
 
 Finding = tuple[str, Verdict | Suspect]  # with the name of the way that found it
 
+RESTS_ON = ("symbolic execution", "the traced reference")
+
 
 class Formula:
     """Raises OutOfReachError if the claim has none, and TimeoutError past `deadline`.
@@ -39,11 +41,11 @@ class Formula:
         self, claim: Claim[Any], deadline: float, logic: Logic, algebraic: bool = False
     ) -> None:
         assert not claim.ports.dirty
-        self._claim, self._deadline, self._caveats = claim, deadline, tuple[str, ...]()
+        self.claim, self._deadline, self.caveats = claim, deadline, tuple[str, ...]()
         execute: Execute = partial(execute_program, claim.subject)
         if isinstance(claim.subject, Circuit):
             code = encode(claim.subject, claim.ports)
-            execute, self._caveats = partial(execute_gates, code, deadline), code.caveats
+            execute, self.caveats = partial(execute_gates, code, deadline), code.caveats
         elif isinstance(claim.subject, Caller):
             execute = partial(execute_caller, claim.subject, deadline)
         self.trace: Trace = true_trace(claim.spec)
@@ -64,7 +66,7 @@ class Formula:
 
     @property
     def port_bits(self) -> int:
-        spec = self._claim.spec
+        spec = self.claim.spec
         return sum(spec.inputs.values()) + sum(spec.outputs.values())
 
     @property
@@ -76,7 +78,7 @@ class Formula:
         return Enumeration(self.logic, self.wrong)
 
     def output(self, port: str) -> Bits:
-        return self.miter.on(self._claim.ports.outputs[port], self._claim.spec.outputs[port])
+        return self.miter.on(self.claim.ports.outputs[port], self.claim.spec.outputs[port])
 
     def by_normal_form(self, method: str = "Boolean normal form") -> Finding | None:
         return self._finding(method, None) if self.wrong == FALSE else None
@@ -108,14 +110,10 @@ class Formula:
         return self._finding("SMT", ones, "Bitwuzla")
 
     def _expected(self) -> dict[str, Bits]:
-        return blast(self.trace, self._arithmetic, self.miter.inputs, self._claim.spec.outputs)
+        return blast(self.trace, self._arithmetic, self.miter.inputs, self.claim.spec.outputs)
 
     def _finding(self, method: str, ones: set[int] | None, *solvers: str) -> Finding:
         if ones is not None:
             return method, self.miter.suspect(ones, set(self.nodes))
-        return method, self._proof(method, *solvers)
-
-    def _proof(self, method: str, *solvers: str) -> Verdict:
-        passed = Verdict("pass", method, printable_size(self._claim.spec), caveats=self._caveats)
-        rests_on = ["symbolic execution", "the traced reference", *solvers]
-        return granted(passed, self._claim, rests_on)
+        passed = Verdict("pass", method, printable_size(self.claim.spec), caveats=self.caveats)
+        return method, granted(passed, self.claim, [*RESTS_ON, *solvers])

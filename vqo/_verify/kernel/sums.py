@@ -134,7 +134,7 @@ class Sums(Formula):
         return always_cancel(self.logic, groups, cut, nodes)
 
     def _difference(self, port: str) -> WeightedSum:
-        width = self._claim.spec.outputs[port]
+        width = self.claim.spec.outputs[port]
         difference = WeightedSum(self.logic, width + SPARE_BITS)
         for place, bit in enumerate(self.output(port)):
             difference.add(bit, 1 << place + SPARE_BITS)

@@ -1,66 +1,140 @@
-"""Looks for a fault behind a gate with so many conditions that no test would set it off."""
+"""Looks for a fault behind so many conditions that no test would set it off.
+
+Such a fault is built up gate by gate: one node is nearly always 0, or nearly always equal to
+another, and the next still more so. A case that tells such nodes apart is kept, and the cases one
+bit away from it are tried next. So each round meets more of the conditions.
+"""
 
 from __future__ import annotations
 
+import heapq
+import time
+from collections import defaultdict
+from collections.abc import Iterator
 from random import Random
-from typing import Any
+from typing import Any, NamedTuple
 
 from vqo._claims.claim import Claim
 from vqo._claims.verdict import Verdict
 from vqo._verify import limits
 from vqo._verify.attempt import Attempt
 from vqo._verify.engines.symbolic.exhaustive import inputs_of
-from vqo._verify.engines.symbolic.logic import Bit, Logic, OutOfReachError
-from vqo._verify.engines.symbolic.smt import solve
+from vqo._verify.engines.symbolic.logic import Bit, Logic, Op, OutOfReachError
+from vqo._verify.engines.symbolic.machine import BLOCK, Function
+from vqo._verify.engines.symbolic.twins import Twins
+from vqo._verify.inputs.planes import to_planes
 from vqo._verify.kernel.formula import Formula
-from vqo._verify.kernel.miter import Suspect
 from vqo._verify.methods.simulation import confirmed
 
-_FILLINGS = 8  # of the inputs that a needle does not read
+_CASES = 64 * BLOCK  # in one round
+_FIRST_CASES = 256  # what they leave alike counts as rare
+_SELDOM = 8  # a factor that is 1 in no more of them may be why its product is 0 in all
+
+_Case = int  # with a bit for each input
 
 
 def failure_at_a_needle(attempt: Attempt[Claim[Any]], formula: Formula) -> Verdict | None:
-    """Raises OutOfReachError if one that might single out an input is neither set nor ruled out.
+    """Raises OutOfReachError if a gate that might single out an input is never set off.
 
     No test then counts as a pass.
     """
-    input_bits, is_hidden = sum(attempt.claim.spec.inputs.values()), False
-    for conditions, needle in _needles(formula.logic)[: limits.NEEDLES]:
-        try:
-            suspects = _suspects(formula, needle, attempt.deadline)
-        except OutOfReachError:
-            is_hidden |= conditions >= input_bits
-            continue
-        if (failure := confirmed(attempt, "a search for rare gates", suspects)) is not None:
-            return failure
-    if is_hidden:
+    seen = formula.miter.behaviour
+    search = _Search(formula.logic, [*seen.wires, *seen.phase, *seen.unresolved, *seen.shown])
+    for _ in range(limits.NEEDLE_WORK // len(search.nodes)):
+        if time.monotonic() > attempt.deadline:
+            raise TimeoutError
+        if not search.advance():
+            break
+    suspects = [formula.miter.suspect(ones, search.inputs) for ones in search.farthest()]
+    if (failure := confirmed(attempt, "a search for rare gates", suspects)) is not None:
+        return failure
+    if search.most_conditions_unmet() >= sum(attempt.claim.spec.inputs.values()):
         attempt.is_disputed = True
         raise OutOfReachError("a gate has too many conditions for a test, and no proof covers it")
     return None
 
 
-def _needles(logic: Logic) -> list[tuple[int, Bit]]:
-    """Products of many factors that are no factor themselves, with their counts, longest first."""
-    counts: dict[Bit, int] = {}
-    inner: set[Bit] = set()
-    for atom in logic.atoms:
-        if factors := logic.factors(atom):
-            p, q, product = factors
-            counts[product] = counts.get(p, 1) + counts.get(q, 1)
-            inner.update(factors[:2])
-    needles = [(count, bit) for bit, count in counts.items() if count >= limits.NEEDLE_CONDITIONS]
-    return sorted((needle for needle in needles if needle[1] not in inner), reverse=True)
+class _Product(NamedTuple):
+    bit: Bit
+    factors: tuple[Bit, Bit]
+    conditions: int  # its factors, with those that are products multiplied out
+    read_by_first: _Case  # the inputs that the first factor depends on
 
 
-def _suspects(formula: Formula, needle: Bit, deadline: float) -> list[Suspect]:
-    logic = formula.logic
-    nodes = logic.cone([needle])
-    if len(nodes) > limits.QUICK_NODES:
-        raise OutOfReachError("its formula allows no quick proof")
-    ones = solve(logic, logic.domain, [needle], deadline, limits.LEAST_POLLS)
-    if ones is None:
-        return []
-    read, random = set(nodes), Random(0)
-    free = [node for node in inputs_of(logic, logic.atoms) if node not in read]
-    fillings = [[node for node in free if random.getrandbits(1)] for _ in range(_FILLINGS)]
-    return [formula.miter.suspect({*ones, *filling}, read) for filling in ([], *fillings)]
+class _Search:
+    def __init__(self, logic: Logic, ends: list[Bit]) -> None:
+        self.nodes = logic.cone(ends)
+        self.inputs = inputs_of(logic, self.nodes)
+        random, inputs = Random(0), [node << 1 for node in self.inputs]
+        cases = [random.getrandbits(len(inputs)) for _ in range(_CASES)]
+        self._steps: dict[_Case, int] = {}  # from a random case, to each that was kept
+        self._unexplored: list[tuple[int, _Case]] = []  # a heap, with the farthest first
+        self._untried = [(case, 0) for case in cases]
+        self._setting: dict[Bit, _Case] = {}  # in which a rare product, or its factor, is 1
+
+        evaluate = Function(logic, inputs, [node << 1 for node in self.nodes])
+        values = evaluate(to_planes(cases[:_FIRST_CASES], len(inputs)))
+        self._twins = Twins(logic, inputs, self.nodes, values)
+        rows = dict(zip(self.nodes, values, strict=True))
+
+        def cases_with(bit: Bit) -> int:
+            return int.from_bytes(~rows[bit >> 1] if bit & 1 else rows[bit >> 1], "little")
+
+        self._rare: dict[Bit, list[_Product]] = defaultdict(list)  # under each factor
+        for product in (p for p in self._products(logic) if not cases_with(p.bit)):
+            found = {factor: cases_with(factor) for factor in product.factors}
+            if min(map(int.bit_count, found.values())) <= _SELDOM:
+                self._setting |= {f: cases[at.bit_length() - 1] for f, at in found.items() if at}
+                for factor in found:
+                    self._rare[factor].append(product)
+                self._cross(product)
+
+    def advance(self) -> bool:
+        """One round. False if no case is left to try."""
+        while self._unexplored and len(self._untried) < _CASES:
+            _, case = heapq.heappop(self._unexplored)
+            self._untried += (
+                (case ^ 1 << i, self._steps[case] + 1) for i in range(len(self.inputs))
+            )
+        if not self._untried:
+            return False
+        tried, self._untried = self._untried[:_CASES], self._untried[_CASES:]
+        tried += tried[:1] * (_CASES - len(tried))
+        for at, bit in self._twins.told_apart(to_planes([c for c, _ in tried], len(self.inputs))):
+            case, steps = tried[at]
+            if case not in self._steps:
+                self._steps[case] = steps
+                heapq.heappush(self._unexplored, (-steps, case))
+            if bit is not None:
+                self._setting[bit] = case
+                for product in self._rare.get(bit, ()):
+                    self._cross(product)
+        return True
+
+    def farthest(self) -> Iterator[set[int]]:
+        """The inputs that are 1, in the cases that took most steps."""
+        for case in heapq.nlargest(limits.NEEDLE_SUSPECTS, self._steps, self._steps.__getitem__):
+            yield {node for i, node in enumerate(self.inputs) if case >> i & 1}
+
+    def most_conditions_unmet(self) -> int:
+        products = (product for several in self._rare.values() for product in several)
+        return max((p.conditions for p in products if p.bit not in self._setting), default=0)
+
+    def _products(self, logic: Logic) -> Iterator[_Product]:
+        reads = {node: 1 << place for place, node in enumerate(self.inputs)}
+        conditions: dict[Bit, int] = {}
+        for node in self.nodes:
+            op, a, b = logic.gates[node]
+            if op != Op.LEAF:
+                reads[node] = reads[a] | reads[b]
+            if op != Op.XOR and (factors := logic.factors(node)):
+                first, second, bit = factors
+                conditions[bit] = conditions.get(first, 1) + conditions.get(second, 1)
+                yield _Product(bit, (first, second), conditions[bit], reads[a])
+
+    def _cross(self, product: _Product) -> None:
+        """A tree of ANDs takes many conditions at once: those that set each of two factors."""
+        first, second = map(self._setting.get, product.factors)
+        if product.bit not in self._setting and first is not None and second is not None:
+            steps = max(self._steps.get(first, 0), self._steps.get(second, 0)) + 1
+            self._untried.append((second ^ (first ^ second) & product.read_by_first, steps))

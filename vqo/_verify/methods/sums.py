@@ -1,8 +1,9 @@
-"""Proves products and long sums by their full adders, and hunts for a fault where that fails."""
+"""Proves products and long sums by their full adders or rows, or else hunts for a rare fault."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -31,6 +32,7 @@ from vqo.oqasm._steps import StepKind
 
 _BITWISE = ("input", "const", "&", "|", "^", ">>")
 _SUSPECT = "its full adders leave terms that may be a fault too rare for any test"
+_SUSPECT_ROW = "its rows are wrong for some sum so far, which no test may reach"
 
 _Steps = list[tuple[str, Step]]
 
@@ -68,23 +70,22 @@ def _on_case(
     try:
         return verdict_on(attempt, *rewritten(sums, new_sums))
     except OutOfReachError as obstacle:
-        if (verdict := _by_rows(attempt, case, sums.trace)) is not None:
+        finding = None
+        with suppress(TooLargeError):
+            finding = finding_by_rows(Rows(sums, _longest_output(case), attempt.deadline))
+        verdict = None if finding is None else verdict_on(attempt, sums, finding)
+        if verdict is not None and verdict.verdict != "unknown":
             return verdict
         if (failure := failure_at_a_needle(attempt, sums)) is not None:
             return failure
+        if verdict is not None:
+            attempt.is_disputed = True
+            raise OutOfReachError(_SUSPECT_ROW) from None
         is_covered = _is_plain(product or case) and (product or is_made_of_adders(sums))
         if is_covered and not isinstance(obstacle, TooLargeError):
             attempt.is_disputed = True
             raise OutOfReachError(f"{_SUSPECT} ({obstacle})") from None
         raise
-
-
-def _by_rows(attempt: Attempt[Claim[Any]], case: Claim[Any], traced: Trace) -> Verdict | None:
-    widths = case.spec.outputs
-    port = max(case.wired_outputs, key=lambda p: len(_operations(traced, p, widths[p]) or ()))
-    rows = Rows(case, attempt.deadline, Logic(attempt.effort.allows(limits.NODES)), port)
-    finding = finding_by_rows(rows)
-    return finding and verdict_on(attempt, rows, finding)
 
 
 def new_formula(claim: Claim[Any], attempt: Attempt[Any]) -> Sums:
@@ -136,6 +137,11 @@ def is_a_sum(claim: Claim[Any]) -> bool:
     return None not in operations and any("*" in ops or len(ops) > 2 for ops in operations if ops)
 
 
+def _longest_output(claim: Claim[Any]) -> str:
+    traced, widths = trace(claim.spec), claim.spec.outputs
+    return max(claim.wired_outputs, key=lambda p: len(_operations(traced, p, widths[p]) or ()))
+
+
 def _parts_of_a_turn(claim: Claim[Any]) -> int:
     """In its finest rotation."""
     angles = claim.subject._table.angles if isinstance(claim.subject, Circuit) else ()
@@ -144,7 +150,7 @@ def _parts_of_a_turn(claim: Claim[Any]) -> int:
 
 def _most_gates(claim: Claim[Any]) -> int:
     parts = _parts_of_a_turn(claim)
-    if parts > 32:
+    if parts > 32:  # coarser rotations spell Toffolis, with up to two more controls
         return limits.QUICK_FOURIER_PRODUCT_GATES
     return limits.QUICK_GATES if parts >= 8 else limits.QUICK_TOFFOLI_GATES
 

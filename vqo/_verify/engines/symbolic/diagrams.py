@@ -42,6 +42,12 @@ class Diagrams:
         values = diagram.pick_cube()
         return None if values is None else set(compress(self.variable_of, values))
 
+    def rare_case_apart(self, first: Any, second: Any, rarity: int) -> set[int] | None:
+        """Where two diagrams differ, if they do so in at most one case of 2^rarity."""
+        with self._within_limit():
+            gap, variables = first ^ second, len(self.variable_of)
+        return None if gap.sat_count(variables) << rarity > 1 << variables else self.first_case(gap)
+
     def _variable(self, node: int) -> Any:
         if node not in self.variable_of:
             (self.variable_of[node],) = self.manager.add_vars(1)

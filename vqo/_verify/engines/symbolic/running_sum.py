@@ -46,11 +46,34 @@ class RunningSum(Diagrams):
                 total[place] = self._variable(slot)
             images = {bit: bit for bit in (self._variable(n) for n in self.variable_of if n > 0)}
             images |= zip(self.total, total, strict=True)
-            if others := [diagram for diagram in old.values() if diagram not in images]:
-                images |= self._images(others, images, self._substitution(total))
-        self._known = {node: images[diagram] for node, diagram in old.items()}
+            plain = self._restart(images)
+            new = {node: self.of(node << 1) for node in old if node in plain}
+            if others := {node: diagram for node, diagram in old.items() if node not in plain}:
+                given = images | {old[node]: diagram for node, diagram in new.items()}
+                images = self._images(others.values(), given, self._substitution(total))
+        self._known = new | {node: images[diagram] for node, diagram in others.items()}
         self.total, self._slots, self._added = total, new_slots, []
         self.manager.gc()
+
+    def _restart(self, images: dict[Any, Any]) -> set[int]:
+        """Keeps only nodes that have images. Returns them, and the gates on top of them.
+
+        Those gates may be the next row's. One of them may equal a new top bit only
+        because that carry says something of the inputs, so it is not taken for that bit again.
+        """
+        old, self._known, plain, taken = self._known, {}, set[int](), set[Any]()
+        tops = {*self.total[max(self._slots, default=len(self.total)) + 1 :]} - {
+            self.manager.false()
+        }
+        for node in sorted(node for node in old if node > 0):
+            diagram, is_on_top = old[node], plain.issuperset(self._logic.gates[node][1:])
+            if diagram in images and not (is_on_top and diagram in taken):
+                self._known[node] = images[diagram]
+                taken |= tops & {diagram}
+            elif not is_on_top:
+                continue
+            plain.add(node)
+        return plain
 
     def _substitution(self, total: list[Any]) -> Any:
         """Of the sum at the last rewriting."""
@@ -59,7 +82,7 @@ class RunningSum(Diagrams):
         pairs = [(self.variable_of[slot], total[place]) for place, slot in self._slots.items()]
         return self.manager.false().make_substitution(pairs)
 
-    def _images(self, diagrams: list[Any], given: dict[Any, Any], back: Any) -> dict[Any, Any]:
+    def _images(self, diagrams: Iterable[Any], given: dict[Any, Any], back: Any) -> dict[Any, Any]:
         """The diagrams in the new sum. An XOR of them that is `given` has just that image.
 
         The substitution alone would do, but for a new top bit: its image is the slot's variable
