@@ -8,6 +8,8 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from _curves import CUSTOM
+
 _SUCCESS = 0.99  # every analysis cited here gives at least this
 
 
@@ -37,6 +39,8 @@ def logarithm(
     exponent_bits, method, held = settings["exponent_bits"], None, None
     if exponent_bits >= settings["modulus"].bit_length():
         method = "a large prime order, and a classical search (Ekerå 2019, heuristic)"
+        if settings["curve"] == CUSTOM:
+            method = "if P has a large prime order, which is not checked (Ekerå 2019, heuristic)"
     if construction in ("inverse", "replay"):
         held = settings["window"] + 2  # the lowest bits of u and v are used first, and read last
     return _figures(logical, 2 * exponent_bits, held, method)

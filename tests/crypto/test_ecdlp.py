@@ -132,6 +132,12 @@ def test_the_width_follows_from_the_curve_unless_it_is_given():
         width(modulus="p")
 
 
+def test_a_point_addition_is_as_wide_as_a_curve_of_over_256_bits():
+    curves = {}, {"modulus": 97, "a": 2, "b": 3}, {"curve": "p384"}
+    widths = [CATALOGUE.instance("ec_add", None, "inverse", curve).bits for curve in curves]
+    assert widths == [256, 256, 384]
+
+
 def test_a_written_circuit_is_checked_on_its_own_curve(tmp_path):
     path = tmp_path / "oracle.qasm"
     vqo.emit("ecdlp", 3, settings=THIRTEEN_POINTS | {"window": 3}, output=path)
@@ -170,6 +176,7 @@ def test_the_estimate_says_what_the_attack_adds():
     logical, attack = found["logical"], found["attack"]
     assert attack["qubits_if_recycled"] == logical["qubits"] - 8 + 4 + 2
     assert attack["toffoli_in_all_runs"] == pytest.approx(1.01 * logical["toffoli"], rel=1e-3)
+    assert "not checked" in attack["basis"]
     assert "expected_runs" not in estimate("ecdlp", exponent_bits=3)["attack"]
     assert "short logarithm" in estimate("modexp", exponent_bits=6)["attack"]["basis"]
     assert "attack" not in estimate("modexp", controlled=True)
