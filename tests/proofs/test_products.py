@@ -279,3 +279,19 @@ def test_a_proof_past_its_limit_of_memory_is_unknown(monkeypatch):
     verdict = verify(gates_of("mul", 24), Effort(proof="required"))
     assert verdict.verdict == "unknown"
     assert "more than 1,000 gates" in verdict.reason
+
+
+@pytest.mark.parametrize(
+    ("operator", "uncompute"),
+    [("divmod", "unitary"), ("modprod", "measure"), ("fixed_mul", "unitary")],
+)
+def test_a_rare_fault_is_found_in_a_circuit_that_has_no_quick_proof(operator, uncompute):
+    claim, values = gates_of(operator, 24, uncompute), {"x": X, "y": Y}
+    assert verify(claim, Effort()).evidence == "tested"
+    at_start = replace(claim, ports=replace(claim.ports, outputs=claim.ports.inputs))
+    sign = on_match(
+        at_start, values, lambda flag: Operation(Gate.P, (flag,), Angle(Fraction(1, 2)))
+    )
+    wrong = with_gates(claim, [*sign, *claim.subject], 48)
+    assert verify(wrong, Effort(proof="never"))
+    assert verify(wrong, Effort()).counterexample.inputs == values

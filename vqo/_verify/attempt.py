@@ -55,6 +55,7 @@ class Attempt(Generic[AnyClaim]):
     verdicts: list[Verdict] = field(default_factory=list)  # of the methods so far
     # Set by a method that saw a fault which it could not confirm. No test then counts as a pass.
     is_disputed: bool = False
+    has_sought_rare_gates: bool = False
 
     @cached_property
     def trial(self) -> Trial:

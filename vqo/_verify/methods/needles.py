@@ -11,6 +11,8 @@ import heapq
 import time
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
 from random import Random
 from typing import Any, NamedTuple
 
@@ -18,13 +20,17 @@ from vqo._claims.claim import Claim
 from vqo._claims.verdict import Verdict
 from vqo._verify import limits
 from vqo._verify.attempt import Attempt
+from vqo._verify.engines.gates.code import encode
+from vqo._verify.engines.symbolic.arithmetic import Arithmetic
 from vqo._verify.engines.symbolic.exhaustive import inputs_of
 from vqo._verify.engines.symbolic.logic import Bit, Logic, Op, OutOfReachError
 from vqo._verify.engines.symbolic.machine import BLOCK, Function
+from vqo._verify.engines.symbolic.paths import execute_gates
 from vqo._verify.engines.symbolic.twins import Twins
 from vqo._verify.inputs.planes import to_planes
-from vqo._verify.kernel.formula import Formula
+from vqo._verify.kernel.miter import Miter
 from vqo._verify.methods.simulation import confirmed
+from vqo.circuit import Circuit
 
 _CASES = 64 * BLOCK  # in one round
 _FIRST_CASES = 256  # what they leave alike counts as rare
@@ -33,25 +39,48 @@ _SELDOM = 8  # a factor that is 1 in no more of them may be why its product is 0
 _Case = int  # with a bit for each input
 
 
-def failure_at_a_needle(attempt: Attempt[Claim[Any]], formula: Formula) -> Verdict | None:
-    """Raises OutOfReachError if a gate that might single out an input is never set off.
+def by_rare_gates(attempt: Attempt[Claim[Circuit]]) -> Verdict | None:
+    """A failure, in a circuit that has passed a random test and has no proof."""
+    claim, tests = attempt.claim, [verdict for verdict in attempt.verdicts if verdict]
+    if not tests or any(test.seed is None for test in tests) or attempt.has_sought_rare_gates:
+        return None
+    if attempt.trial.engine.size > most_quick_gates(claim):
+        return None
+    with suppress(OutOfReachError):
+        execute = partial(execute_gates, encode(claim.subject, claim.ports), attempt.deadline)
+        miter = Miter(claim, execute, Arithmetic(Logic(limits.NODES.cheap)))
+        return search_for_a_needle(attempt, miter)[0]
+    return None
 
-    No test then counts as a pass.
-    """
-    seen = formula.miter.behaviour
-    search = _Search(formula.logic, [*seen.wires, *seen.phase, *seen.unresolved, *seen.shown])
+
+def search_for_a_needle(attempt: Attempt[Claim[Any]], miter: Miter) -> tuple[Verdict | None, int]:
+    """A failure if it finds one, and the most conditions of a gate that it never set off."""
+    attempt.has_sought_rare_gates, seen = True, miter.behaviour
+    search = _Search(miter.logic, [*seen.wires, *seen.phase, *seen.unresolved, *seen.shown])
     for _ in range(limits.NEEDLE_WORK // len(search.nodes)):
         if time.monotonic() > attempt.deadline:
             raise TimeoutError
         if not search.advance():
             break
-    suspects = [formula.miter.suspect(ones, search.inputs) for ones in search.farthest()]
-    if (failure := confirmed(attempt, "a search for rare gates", suspects)) is not None:
-        return failure
-    if search.most_conditions_unmet() >= sum(attempt.claim.spec.inputs.values()):
-        attempt.is_disputed = True
-        raise OutOfReachError("a gate has too many conditions for a test, and no proof covers it")
-    return None
+    suspects = []
+    for ones in search.farthest():
+        with suppress(IndexError):  # it is outside the domain
+            suspects.append(miter.suspect(ones, search.inputs))
+    return confirmed(attempt, "a search for rare gates", suspects), search.most_conditions_unmet()
+
+
+def most_quick_gates(claim: Claim[Any]) -> int:
+    """For a symbolic run that is followed by no solver."""
+    parts = parts_of_a_turn(claim)
+    if parts > 32:  # coarser rotations spell Toffolis, with up to two more controls
+        return limits.QUICK_FOURIER_PRODUCT_GATES
+    return limits.QUICK_GATES if parts >= 8 else limits.QUICK_TOFFOLI_GATES
+
+
+def parts_of_a_turn(claim: Claim[Any]) -> int:
+    """In its finest rotation."""
+    angles = claim.subject._table.angles if isinstance(claim.subject, Circuit) else ()
+    return max((angle.turns.denominator for angle in angles), default=1)
 
 
 class _Product(NamedTuple):

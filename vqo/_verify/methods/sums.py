@@ -23,7 +23,7 @@ from vqo._verify.kernel.rows import Rows
 from vqo._verify.kernel.sums import Addition, Step, Sums
 from vqo._verify.methods.adders import Search, is_made_of_adders
 from vqo._verify.methods.lookahead import addition_behind
-from vqo._verify.methods.needles import failure_at_a_needle
+from vqo._verify.methods.needles import most_quick_gates, parts_of_a_turn, search_for_a_needle
 from vqo._verify.methods.rows import finding_by_rows
 from vqo._verify.methods.symbolic import verdict_on
 from vqo.circuit import Circuit
@@ -31,8 +31,6 @@ from vqo.oqasm._control import PORT
 from vqo.oqasm._steps import StepKind
 
 _BITWISE = ("input", "const", "&", "|", "^", ">>")
-_SUSPECT = "its full adders leave terms that may be a fault too rare for any test"
-_SUSPECT_ROW = "its rows are wrong for some sum so far, which no test may reach"
 
 _Steps = list[tuple[str, Step]]
 
@@ -63,29 +61,41 @@ def _on_case(
 ) -> Verdict:
     """`product` is another case of the same circuit, which the full adders have proved."""
     effort = attempt.effort
-    if not effort.is_patient and attempt.trial.engine.size > _most_gates(case):
+    if not effort.is_patient and attempt.trial.engine.size > most_quick_gates(case):
         raise OutOfReachError("it is too long for a quick proof")
     new_sums = partial(new_formula, case, attempt)
     sums = new_sums()
     try:
         return verdict_on(attempt, *rewritten(sums, new_sums))
     except OutOfReachError as obstacle:
-        finding = None
-        with suppress(TooLargeError):
-            finding = finding_by_rows(Rows(sums, _longest_output(case), attempt.deadline))
-        verdict = None if finding is None else verdict_on(attempt, sums, finding)
-        if verdict is not None and verdict.verdict != "unknown":
-            return verdict
-        if (failure := failure_at_a_needle(attempt, sums)) is not None:
-            return failure
-        if verdict is not None:
-            attempt.is_disputed = True
-            raise OutOfReachError(_SUSPECT_ROW) from None
-        is_covered = _is_plain(product or case) and (product or is_made_of_adders(sums))
-        if is_covered and not isinstance(obstacle, TooLargeError):
-            attempt.is_disputed = True
-            raise OutOfReachError(f"{_SUSPECT} ({obstacle})") from None
-        raise
+        return _without_adders(attempt, sums, obstacle, product)
+
+
+def _without_adders(
+    attempt: Attempt[Claim[Any]], sums: Sums, obstacle: OutOfReachError, product: Claim[Any] | None
+) -> Verdict:
+    """A proof by rows, or a failure. Else it raises, and bars a test's pass if a doubt is left."""
+    finding = None
+    with suppress(TooLargeError):
+        finding = finding_by_rows(Rows(sums, _longest_output(sums.claim), attempt.deadline))
+    if finding and (verdict := verdict_on(attempt, sums, finding)).verdict != "unknown":
+        return verdict
+    failure, unmet_conditions = search_for_a_needle(attempt, sums.miter)
+    if failure is not None:
+        return failure
+    is_covered = _is_plain(product or sums.claim) and (product or is_made_of_adders(sums))
+    if unmet_conditions >= sum(attempt.claim.spec.inputs.values()):
+        doubt = "a gate has too many conditions for a test, and no proof covers it"
+    elif finding:
+        doubt = "its rows are wrong for some sum so far, which no test may reach"
+    elif is_covered and not isinstance(obstacle, TooLargeError):
+        doubt = (
+            f"its full adders leave terms that may be a fault too rare for any test ({obstacle})"
+        )
+    else:
+        raise obstacle
+    attempt.is_disputed = True
+    raise OutOfReachError(doubt)
 
 
 def new_formula(claim: Claim[Any], attempt: Attempt[Any]) -> Sums:
@@ -94,7 +104,7 @@ def new_formula(claim: Claim[Any], attempt: Attempt[Any]) -> Sums:
 
 def _is_plain(claim: Claim[Any]) -> bool:
     """Whether it is one product or one sum, in Toffolis. T gates may hide a right adder."""
-    if not isinstance(claim.subject, Circuit) or _parts_of_a_turn(claim) > 4:
+    if not isinstance(claim.subject, Circuit) or parts_of_a_turn(claim) > 4:
         return False
     traced = trace(claim.spec)
     operations = (_operations(traced, *output) or [] for output in claim.spec.outputs.items())
@@ -140,19 +150,6 @@ def is_a_sum(claim: Claim[Any]) -> bool:
 def _longest_output(claim: Claim[Any]) -> str:
     traced, widths = trace(claim.spec), claim.spec.outputs
     return max(claim.wired_outputs, key=lambda p: len(_operations(traced, p, widths[p]) or ()))
-
-
-def _parts_of_a_turn(claim: Claim[Any]) -> int:
-    """In its finest rotation."""
-    angles = claim.subject._table.angles if isinstance(claim.subject, Circuit) else ()
-    return max((angle.turns.denominator for angle in angles), default=1)
-
-
-def _most_gates(claim: Claim[Any]) -> int:
-    parts = _parts_of_a_turn(claim)
-    if parts > 32:  # coarser rotations spell Toffolis, with up to two more controls
-        return limits.QUICK_FOURIER_PRODUCT_GATES
-    return limits.QUICK_GATES if parts >= 8 else limits.QUICK_TOFFOLI_GATES
 
 
 def _operations(traced: Trace, port: str, width: int) -> list[str] | None:
