@@ -1,6 +1,5 @@
 """Circuits that measure: the simulators, the prover and DDSim against a plain state vector."""
 
-import math
 import random
 from collections import Counter
 from dataclasses import replace
@@ -160,7 +159,7 @@ def test_the_simulators_agree_with_the_referee(judged, exact, monkeypatch):
 
 
 def suspect_of(claim):
-    _, (_, found) = decide(claim, Effort(proof="required"), math.inf)
+    _, (_, found) = decide(Attempt(claim, Effort(proof="required"), verify))
     return found if isinstance(found, Suspect) else None
 
 

@@ -1,6 +1,5 @@
 """Proofs of true claims, and counterexamples to false ones."""
 
-import math
 from dataclasses import replace
 from fractions import Fraction
 
@@ -12,7 +11,8 @@ from vqo._catalogue.operator import Spec
 from vqo._errors import InputError
 from vqo._formats.ports import Ports
 from vqo._formats.read import read_circuit
-from vqo._verify.ladder import Effort
+from vqo._verify.attempt import Attempt
+from vqo._verify.ladder import Effort, verify
 from vqo._verify.methods.symbolic import decide
 from vqo.circuit import Angle, CircuitBuilder, Gate, Operation
 from vqo.circuit._edits import expand, from_operations, joined
@@ -52,7 +52,7 @@ def test_carry_chains_are_proved_at_60_bits(name, construction):
         ("modadd", 20, "ands", {}, "decision diagrams"),
         ("add", 16, "paper-aqft", {"precision": 14}, "decision diagrams"),
         ("mul", 60, "paper-qft", {}, "polynomial identities"),
-        ("mul", 12, "paper-toffoli", {}, "exhaustive bit-sliced evaluation"),
+        ("mul", 60, "paper-toffoli", {}, "rows of additions, in decision diagrams"),
         ("divmod", 11, "non-restoring", {}, "exhaustive bit-sliced evaluation"),
         (
             "modmul",
@@ -245,7 +245,7 @@ def test_an_and_asserts_that_its_target_is_clean():
     )
     assert prove_program(right, spec).proved
     assert "the target of an AND is not 0" in simulate_program(wrong, spec).reason
-    _, (_, suspect) = decide(claim_of(wrong, None, spec), Effort(), math.inf)
+    _, (_, suspect) = decide(Attempt(claim_of(wrong, None, spec), Effort(), verify))
     assert suspect.inputs["x"] & 128
 
 

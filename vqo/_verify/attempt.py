@@ -11,6 +11,7 @@ from typing import Any, Generic, Literal, TypeVar
 
 from vqo._claims.verdict import Verdict
 from vqo._errors import InputError
+from vqo._verify.kernel.miter import Miter
 from vqo._verify.kernel.trial import Trial
 from vqo._verify.limits import Limit
 
@@ -56,6 +57,7 @@ class Attempt(Generic[AnyClaim]):
     # Set by a method that saw a fault which it could not confirm. No test then counts as a pass.
     is_disputed: bool = False
     has_sought_rare_gates: bool = False
+    miter: Miter | None = None  # of a method that has run the claim on symbols
 
     @cached_property
     def trial(self) -> Trial:

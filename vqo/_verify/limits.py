@@ -54,7 +54,6 @@ OPEN_TERMS = 1 << 14
 
 # Products.
 QUICK_TOFFOLI_GATES = 1 << 21  # if no Toffoli is spelt in T gates
-QUICK_FOURIER_PRODUCT_GATES = 1 << 15
 LEFT_PER_BIT = 4  # terms that the full adders may leave in a sum, for each bit of the ports
 LONGEST_ROW = 4  # times the mean, in gates, for a circuit to be followed row by row
 NODES_BETWEEN_ROWS = 16  # of the diagrams, for each bit of the ports

@@ -48,7 +48,7 @@ def by_rare_gates(attempt: Attempt[Claim[Circuit]]) -> Verdict | None:
         return None
     with suppress(OutOfReachError):
         execute = partial(execute_gates, encode(claim.subject, claim.ports), attempt.deadline)
-        miter = Miter(claim, execute, Arithmetic(Logic(limits.NODES.cheap)))
+        miter = attempt.miter or Miter(claim, execute, Arithmetic(Logic(limits.NODES.cheap)))
         return search_for_a_needle(attempt, miter)[0]
     return None
 
@@ -71,10 +71,7 @@ def search_for_a_needle(attempt: Attempt[Claim[Any]], miter: Miter) -> tuple[Ver
 
 def most_quick_gates(claim: Claim[Any]) -> int:
     """For a symbolic run that is followed by no solver."""
-    parts = parts_of_a_turn(claim)
-    if parts > 32:  # coarser rotations spell Toffolis, with up to two more controls
-        return limits.QUICK_FOURIER_PRODUCT_GATES
-    return limits.QUICK_GATES if parts >= 8 else limits.QUICK_TOFFOLI_GATES
+    return limits.QUICK_GATES if parts_of_a_turn(claim) > 4 else limits.QUICK_TOFFOLI_GATES
 
 
 def parts_of_a_turn(claim: Claim[Any]) -> int:

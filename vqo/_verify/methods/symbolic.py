@@ -27,7 +27,7 @@ def by_formula(attempt: Attempt[Claim[Any]]) -> Verdict:
     claim = attempt.claim
     if isinstance(claim.subject, Circuit) and not attempt.effort.is_patient:
         _require_quick(attempt)
-    return verdict_on(attempt, *decide(claim, attempt.effort, attempt.deadline))
+    return verdict_on(attempt, *decide(attempt))
 
 
 def verdict_on(attempt: Attempt[Claim[Any]], formula: Formula, finding: Finding) -> Verdict:
@@ -57,8 +57,9 @@ def _require_quick(attempt: Attempt[Claim[Circuit]]) -> None:
         raise OutOfReachError("so wide a product has no quick proof")
 
 
-def decide(claim: Claim[Any], effort: Effort, deadline: float) -> tuple[Formula, Finding]:
+def decide(attempt: Attempt[Claim[Any]]) -> tuple[Formula, Finding]:
     """Raises TimeoutError, or OutOfReachError."""
+    claim, effort, deadline = attempt.claim, attempt.effort, attempt.deadline
     is_program = not isinstance(claim.subject, Circuit)
     has_fourier = is_program and any(step.kind == StepKind.ADD for step in claim.subject.steps)
     method = "polynomial identities" if has_fourier else "Boolean normal form"
@@ -66,6 +67,7 @@ def decide(claim: Claim[Any], effort: Effort, deadline: float) -> tuple[Formula,
     for algebraic in (True, False) if has_fourier else (False,):
         try:
             formula = Formula(claim, deadline, Logic(effort.allows(limits.NODES)), algebraic)
+            attempt.miter = formula.miter
             finding = formula.by_normal_form(method)
         except OutOfReachError:
             if algebraic or formulas:

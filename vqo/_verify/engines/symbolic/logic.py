@@ -23,6 +23,7 @@ FALSE, TRUE = 0, 1
 
 _SAMPLES = 128
 _MARK_BITS = 60
+_FEW_PARTS = 16  # more are quicker to XOR as sets
 
 
 class OutOfReachError(Exception):
@@ -218,7 +219,10 @@ class Logic:
                     return node
                 parts = gate[1:]
             del nodes[-1]
-            toggle(nodes, parts)
+            if len(parts) > _FEW_PARTS and 4 * len(parts) > len(nodes):
+                nodes[:] = sorted({*nodes} ^ {*parts})
+            else:
+                toggle(nodes, parts)
         return 0
 
     def guess_xor(self, *bits: Bit) -> Bit | None:
