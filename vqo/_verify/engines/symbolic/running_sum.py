@@ -2,7 +2,8 @@
 
 A product has no small diagram in its inputs. But what a multiplier holds between two rows is a
 simple function of the sum so far, and the sum before a row is the sum after it less that row. So
-after each row, every diagram that is still needed is rewritten in the bits of the new sum.
+after each row, every diagram that is still needed is rewritten in the bits of the new sum. The
+result is its image: a diagram that has the same value on every real input.
 """
 
 from __future__ import annotations
@@ -58,13 +59,12 @@ class RunningSum(Diagrams):
     def _restart(self, images: dict[Any, Any]) -> set[int]:
         """Keeps only nodes that have images. Returns them, and the gates on top of them.
 
-        Those gates may be the next row's. One of them may equal a new top bit only
-        because that carry says something of the inputs, so it is not taken for that bit again.
+        Those gates may be the next row's. One of them may equal a new top bit only because that
+        carry says something of the inputs, so it is not taken for that bit again.
         """
         old, self._known, plain, taken = self._known, {}, set[int](), set[Any]()
-        tops = {*self.total[max(self._slots, default=len(self.total)) + 1 :]} - {
-            self.manager.false()
-        }
+        old_top = max(self._slots, default=len(self.total))
+        tops = {*self.total[old_top + 1 :]} - {self.manager.false()}
         for node in sorted(node for node in old if node > 0):
             diagram, is_on_top = old[node], plain.issuperset(self._logic.gates[node][1:])
             if diagram in images and not (is_on_top and diagram in taken):
