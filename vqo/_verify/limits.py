@@ -58,8 +58,8 @@ LEFT_PER_BIT = 4  # terms that the full adders may leave in a sum, for each bit 
 LONGEST_ROW = 4  # times the mean, in gates, for a circuit to be followed row by row
 NODES_BETWEEN_ROWS = 16  # of the diagrams, for each bit of the ports
 RARITY = 8  # a test would have met a fault in more than one case of 2^8
-# The search for rare gates: its rounds times nodes, and how many of its cases are simulated.
-NEEDLE_WORK, NEEDLE_SUSPECTS = 1 << 26, 256
+# The search for rare gates: its rounds times the nodes compared, and the cases that it simulates.
+NEEDLE_WORK, NEEDLE_SUSPECTS = 1 << 23, 256
 
 # Real functions.
 MODEL_CASES = 64  # tested against the model, before it is proved

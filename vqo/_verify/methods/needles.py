@@ -57,7 +57,7 @@ def search_for_a_needle(attempt: Attempt[Claim[Any]], miter: Miter) -> tuple[Ver
     """A failure if it finds one, and the most conditions of a gate that it never set off."""
     attempt.has_sought_rare_gates, seen = True, miter.behaviour
     search = _Search(miter.logic, [*seen.wires, *seen.phase, *seen.unresolved, *seen.shown])
-    for _ in range(limits.NEEDLE_WORK // len(search.nodes)):
+    for _ in range(limits.NEEDLE_WORK // search.twins.work):
         if time.monotonic() > attempt.deadline:
             raise TimeoutError
         if not search.advance():
@@ -65,8 +65,9 @@ def search_for_a_needle(attempt: Attempt[Claim[Any]], miter: Miter) -> tuple[Ver
     suspects = []
     for ones in search.farthest():
         with suppress(IndexError):  # it is outside the domain
-            suspects.append(miter.suspect(ones, search.inputs))
-    return confirmed(attempt, "a search for rare gates", suspects), search.most_conditions_unmet()
+            suspects.append(miter.suspect(ones, ()))
+    failure = confirmed(attempt, "a search for rare gates", suspects, ways=4)
+    return failure, search.most_conditions_unmet()
 
 
 def most_quick_gates(claim: Claim[Any]) -> int:
@@ -100,7 +101,7 @@ class _Search:
 
         evaluate = Function(logic, inputs, [node << 1 for node in self.nodes])
         values = evaluate(to_planes(cases[:_FIRST_CASES], len(inputs)))
-        self._twins = Twins(logic, inputs, self.nodes, values)
+        self.twins = Twins(logic, inputs, self.nodes, values)
         rows = dict(zip(self.nodes, values, strict=True))
 
         def cases_with(bit: Bit) -> int:
@@ -126,15 +127,17 @@ class _Search:
             return False
         tried, self._untried = self._untried[:_CASES], self._untried[_CASES:]
         tried += tried[:1] * (_CASES - len(tried))
-        for at, bit in self._twins.told_apart(to_planes([c for c, _ in tried], len(self.inputs))):
-            case, steps = tried[at]
+        telling, newly_set = self.twins.told_apart(
+            to_planes([c for c, _ in tried], len(self.inputs))
+        )
+        for case, steps in map(tried.__getitem__, telling):
             if case not in self._steps:
                 self._steps[case] = steps
                 heapq.heappush(self._unexplored, (-steps, case))
-            if bit is not None:
-                self._setting[bit] = case
-                for product in self._rare.get(bit, ()):
-                    self._cross(product)
+        for bit, at in newly_set.items():
+            self._setting[bit] = tried[at][0]
+            for product in self._rare.get(bit, ()):
+                self._cross(product)
         return True
 
     def farthest(self) -> Iterator[set[int]]:

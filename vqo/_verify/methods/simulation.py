@@ -23,7 +23,7 @@ from vqo._verify.methods.failures import failed, obstacle
 from vqo.circuit import Circuit
 from vqo.oqasm._spec import in_domain
 
-_DRAWS_FOR_A_SUSPECT = 64
+_WORD = 64  # of cases, in which one suspect's outcomes can be set at once
 
 
 def by_samples(attempt: Attempt[Claim[Any]]) -> Verdict:
@@ -51,16 +51,17 @@ def by_every_case(attempt: Attempt[Claim[Any]]) -> Verdict | None:
 
 
 def confirmed(
-    attempt: Attempt[Claim[Any]], method: str, suspects: Sequence[Suspect]
+    attempt: Attempt[Claim[Any]], method: str, suspects: Sequence[Suspect], ways: int = _WORD
 ) -> Verdict | None:
     """A failure on one of the suspects. The outcomes that it leaves open are drawn in many ways."""
+    assert ways == _WORD or not any(suspect.outcomes for suspect in suspects)
     trial, spec = attempt.trial, attempt.claim.spec
     suspects = [suspect for suspect in suspects if in_domain(spec, suspect.inputs)]
     if not suspects:
         return None
     engine, copies, rows = trial.engine, 1, trial.engine.draw_count
     if isinstance(engine, GateSimulator) and engine.observations:
-        copies, rows = _DRAWS_FOR_A_SUSPECT, engine.observations
+        copies, rows = ways, engine.observations
     batch = batch_of(spec, [suspect.inputs for suspect in suspects for _ in range(copies)])
     draws = np.random.default_rng(0).bit_generator.random_raw((rows, word_count(batch.cases)))
     for word, suspect in enumerate(suspects):

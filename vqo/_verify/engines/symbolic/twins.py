@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from vqo._verify.engines.symbolic.logic import Bit, Logic
 from vqo._verify.engines.symbolic.machine import Function
-from vqo._verify.inputs.planes import Planes, first_case
+from vqo._verify.inputs.planes import Planes
 
 
 class Twins:
@@ -22,20 +22,23 @@ class Twins:
         first = _first_alike(np.zeros(len(nodes), np.int64), values ^ -in_first_case)
         rows = np.flatnonzero(np.bincount(first)[first] > 1)
         self._first = np.searchsorted(rows, first[rows])
-        self._bits = (np.array(nodes)[rows] << 1 | in_first_case[rows, 0].astype(np.int64)).tolist()
-        self._function = Function(logic, inputs, self._bits)
+        self._bits = np.array(nodes)[rows] << 1 | in_first_case[rows, 0].astype(np.int64)
+        self._function = Function(logic, inputs, self._bits.tolist())
+        self.work = len(rows) + len(nodes) // 32  # of a round: comparing is dearer than evaluating
 
-    def told_apart(self, cases: Planes) -> Iterator[tuple[int, Bit | None]]:
-        """A case for each node that leaves its twins, with its bit if that was never 1 before."""
-        values = self._function(cases)
-        gaps = values ^ values[self._first]
+    def told_apart(self, cases: Planes) -> tuple[list[int], dict[Bit, int]]:
+        """The first cases in which nodes leave their twins, and those that first set a bit."""
+        gaps = self._function(cases)
+        gaps ^= gaps[self._first]
         rows = np.flatnonzero(gaps.any(axis=1))
-        earlier = self._first[rows]
-        self._first[rows] = rows[_first_alike(earlier, gaps[rows])]
-        for row, twin in zip(rows.tolist(), earlier.tolist(), strict=True):
-            case = first_case(gaps[row], 64 * cases.shape[1])
-            assert case is not None
-            yield case, None if self._bits[twin] else self._bits[row]
+        gaps, earlier = gaps[rows], self._first[rows]
+        self._first[rows] = rows[_first_alike(earlier, gaps)]
+        words = (gaps != 0).argmax(axis=1)
+        lanes = gaps[np.arange(len(rows)), words]
+        firsts = 64 * words + np.bitwise_count((lanes & -lanes) - np.uint64(1))
+        were_constant = self._bits[earlier] == 0
+        bits, theirs = self._bits[rows[were_constant]].tolist(), firsts[were_constant].tolist()
+        return np.unique(firsts).tolist(), dict(zip(bits, theirs, strict=True))
 
 
 def _first_alike(groups: NDArray[np.int64], values: Planes) -> NDArray[np.int64]:
